@@ -1,0 +1,55 @@
+"""Batch axes: how the lines written for one run also advance a thousand repeats.
+
+An array of shape ``(..., M, K)`` holds a number for each of ``M`` alternatives under each of ``K``
+scenarios. The leading axes are empty in one run and count the repeats in an experiment.
+"""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Seed: TypeAlias = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
+
+
+class Pair(NamedTuple):
+    """The positions of one alternative and one scenario: integers, or arrays of shape ``(...)``."""
+
+    alternative: Any
+    scenario: Any
+
+
+def at(*positions: Any) -> tuple[Any, ...]:
+    """Return the index that takes from each repeat its own position: ``mean[at(i, j)]``."""
+    return (*np.indices(np.shape(positions[0]), sparse=True), *positions)
+
+
+class Batched:
+    """A bundle of arrays with the same leading axes, copied, indexed and stacked as one."""
+
+    def __getitem__(self, index: Any) -> Self:
+        """Return the part at ``index`` of the leading axes: one repeat, say."""
+        return _map(lambda array: array[index], self)
+
+    def copy(self) -> Self:
+        """Return a copy that shares no array with this one."""
+        return _map(np.copy, self)
+
+    @classmethod
+    def stack(cls, bundles: Sequence[Self]) -> Self:
+        """Join bundles of one shape along a new leading axis."""
+        return _map(lambda *arrays: np.stack(arrays), *bundles)
+
+
+def _map(function: Callable[..., Array], *bundles: Any) -> Any:
+    result = copy.copy(bundles[0])
+    for name, value in vars(bundles[0]).items():
+        parts = (vars(bundle)[name] for bundle in bundles)
+        if isinstance(value, np.ndarray):
+            setattr(result, name, function(*parts))
+        elif isinstance(value, Batched):
+            setattr(result, name, _map(function, *parts))
+    return result

@@ -1,0 +1,8 @@
+"""Beliefs hold what is known about the mean output of every pair, and update it."""
+
+from robustrs.beliefs.belief import Belief
+from robustrs.beliefs.correlated import CorrelatedNormal
+from robustrs.beliefs.independent import IndependentNormal
+from robustrs.beliefs.tally import Tally
+
+__all__ = ["Belief", "CorrelatedNormal", "IndependentNormal", "Tally"]

@@ -1,0 +1,141 @@
+"""The belief in which a sample also says something about related pairs."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array, Pair, at
+from robustrs.beliefs.belief import Belief
+from robustrs.beliefs.tally import Tally
+from robustrs.checks import numbers, table
+
+
+class CorrelatedNormal(Belief):
+    """Jointly normal beliefs, updated as in :meth:`Belief.condition`, in one of two layouts.
+
+    * ``mean`` of shape ``(M,)`` and ``covariance`` ``(M, M)``: the alternatives are linked.
+      Frazier, Powell and Dayanik, *The Knowledge-Gradient Policy for Correlated Normal Beliefs*.
+    * ``mean`` of shape ``(M, K)`` and ``covariance`` ``(K, K)`` or ``(M, K, K)``: each
+      alternative's scenarios are linked, and alternatives are independent. Zhang and Ding,
+      *Sequential Sampling for Bayesian Robust Ranking and Selection*.
+
+    Either way the pairs fall into independent *blocks*, and a sample changes one block.
+    """
+
+    def __init__(self, mean: ArrayLike, covariance: ArrayLike) -> None:
+        mean, covariance = numbers(mean, "mean"), numbers(covariance, "covariance")
+        self.mean = table(mean, "mean")
+        self.links_alternatives = mean.ndim == 1 and mean.size > 1
+        size = mean.shape[-1]
+        shape = (mean.size // size, size, size)
+        if covariance.shape not in (shape, shape[1:]):
+            raise ValueError(
+                f"A mean of shape {mean.shape} needs a covariance of shape {shape[1:]}"
+                f"{f' or {shape}' if mean.ndim == 2 else ''}, not {covariance.shape}."
+            )
+        self._covariance = np.broadcast_to(_checked(covariance), shape).copy()
+
+    @classmethod
+    def fitted(cls, pilot: Tally) -> Self:
+        r"""Return a prior with linked scenarios, estimated from a pilot of every pair.
+
+        .. math:: \theta_i \sim N\big(\bar y_i \mathbf 1,\ s_i^2 (R + \mathbf 1 \mathbf 1^\top)\big)
+
+        :math:`\bar y_i` and :math:`s_i^2` are the mean and variance of alternative ``i``'s pilot
+        means. The noise is added to :math:`s_i^2`, not taken out, because a prior that is too
+        narrow does more harm than one too wide. :math:`R` is the covariance of scenarios across
+        the standardised alternatives, averaged with the identity as if ``K`` more alternatives
+        had shown none. The last term leaves each alternative's level open.
+        """
+        alternatives, scenarios = pilot.mean.shape[-2:]
+        level = pilot.mean.mean(axis=-1, keepdims=True)
+        deviation = pilot.mean - level
+        variance = (deviation**2 + pilot.noise_var / pilot.counts).mean(axis=-1, keepdims=True)
+        z = deviation / np.sqrt(np.where(variance > 0, variance, np.inf))
+        shared = (z.mT @ z + scenarios * np.eye(scenarios)) / (alternatives + scenarios)
+        prior = cls.__new__(cls)  # the constructor takes no batch axes
+        prior.mean = np.repeat(level, scenarios, axis=-1)
+        prior._covariance = variance[..., None] * (shared[..., None, :, :] + 1)
+        return prior
+
+    @property
+    def covariance(self) -> Array:
+        return self._covariance
+
+    @property
+    def variance(self) -> Array:
+        return np.maximum(np.linalg.diagonal(self.covariance), 0).reshape(self.mean.shape)
+
+    def update(self, pair: Pair, outputs: Array) -> None:
+        self.tally.add(pair, outputs)
+        if self.tally.noise_known:
+            noise_var = self.noise_var[at(*pair)] / outputs.shape[-1]
+            self._condition(pair, outputs.mean(axis=-1), noise_var)
+        else:  # a new noise estimate changes the weight of the earlier outputs too
+            self._refit(at(self._locate(pair)[0]))
+
+    def _condition(self, pair: Pair, value: Array | float, noise_var: Array | float) -> None:
+        block, x = self._locate(pair)
+        column = self.covariance[at(block, x)].copy()
+        total = np.maximum(column[at(x)], 0) + noise_var
+        total = np.where(total > 0, total, np.inf)  # a known mean learns nothing
+        gain = column / total[..., None]
+        surprise = value - self.mean[at(*pair)]
+        self._blocks(self.mean)[at(block)] += gain * surprise[..., None]
+        after = self.covariance[at(block)] - gain[..., :, None] * column[..., None, :]
+        # The same values for row and column x, without subtracting near equals.
+        after[at(x)] = after.mT[at(x)] = column * (noise_var / total)[..., None]
+        self.covariance[at(block)] = after
+
+    def _start(self) -> None:
+        if self.counts.all():  # a pilot covers every pair, or there is none
+            self._prior_mean, self._prior_covariance = self.mean.copy(), self.covariance.copy()
+            self._refit(...)
+
+    def _refit(self, block: Any) -> None:
+        r"""Condition the prior on all the sample means of a block, whose variances are ``D``.
+
+        .. math:: \mu' = \bar y + D (\Sigma + D)^{-1} (\mu - \bar y), \qquad
+                  \Sigma' = D (\Sigma + D)^{-1} \Sigma
+        """
+        prior, y = self._prior_covariance[block], self._blocks(self.tally.mean)[block]
+        noise = self._blocks(self.noise_var / self.counts)[block]
+        # Exact outputs and a singular prior would make Σ + D singular; a sliver of noise does not.
+        doubt = np.linalg.diagonal(prior)
+        sliver = np.where(noise > 0, 0.0, np.where(doubt > 0, 1e-12 * doubt, 1.0))
+        total = prior + (noise + sliver)[..., None] * np.eye(y.shape[-1])
+        pull = noise[..., None] * np.linalg.inv(total)
+        offset = self._blocks(self._prior_mean)[block] - y
+        self._blocks(self.mean)[block] = y + (pull @ offset[..., None])[..., 0]
+        self.covariance[block] = _symmetric(pull @ prior)
+
+    def _locate(self, pair: Pair) -> tuple[Any, Any]:
+        """Return the block of a pair, and its position there."""
+        return pair[::-1] if self.links_alternatives else pair
+
+    def _blocks(self, array: Array) -> Array:
+        """View an array of shape ``(..., M, K)`` with one row per block."""
+        return array.mT if self.links_alternatives else array
+
+
+def _symmetric(matrix: Array) -> Array:
+    return (matrix + matrix.mT) / 2
+
+
+def _checked(covariance: Array) -> Array:
+    """Return ``covariance`` if it is one, up to rounding on the scale of its own entries."""
+    variance = np.linalg.diagonal(covariance)
+    if (variance < 0).any():
+        raise ValueError("covariance has a negative variance on its diagonal. Check its signs.")
+    sd = np.sqrt(variance)
+    scale = sd[..., :, None] * sd[..., None, :]
+    if (np.abs(covariance - covariance.mT) > 1e-8 * scale).any():
+        raise ValueError("covariance is not symmetric. Make entry (i, j) equal to entry (j, i).")
+    correlation = covariance / np.where(scale > 0, scale, np.inf)
+    if covariance[scale == 0].any() or np.linalg.eigvalsh(correlation).min() < -1e-8:
+        raise ValueError(
+            "covariance is not positive semidefinite: it gives some combination of the means a "
+            "negative variance. Weaken its correlations, or build it from a kernel."
+        )
+    return _symmetric(covariance)

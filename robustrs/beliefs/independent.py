@@ -1,0 +1,72 @@
+"""The belief in which a sample says something about its own pair only."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array, Pair, at
+from robustrs.beliefs.belief import Belief
+from robustrs.beliefs.tally import Tally
+from robustrs.checks import numbers, per_pair, table
+
+
+class IndependentNormal(Belief):
+    r"""Independent normal beliefs. After an output :math:`y` of variance :math:`\lambda`,
+
+    .. math:: \mu' = \mu + g\,(y - \mu), \qquad \sigma'^2 = g\,\lambda, \qquad
+              g = \sigma^2 / (\sigma^2 + \lambda)
+
+    ``mean`` has shape ``(M,)`` or ``(M, K)``. ``variance`` is one number, one per alternative or
+    one per pair: 0 says that the mean is known, ``inf`` that nothing is.
+    """
+
+    def __init__(self, mean: ArrayLike, variance: ArrayLike) -> None:
+        self.mean = table(numbers(mean, "mean"), "mean")
+        variance = numbers(variance, "variance", least=0, infinite=True)
+        self._variance = per_pair(variance, "variance", self.mean.shape)
+
+    @classmethod
+    def flat(cls, pilot: Tally) -> Self:
+        """Return the prior that knows nothing, under which the belief is the sample mean."""
+        prior = cls.__new__(cls)  # the constructor takes no batch axes
+        prior.mean, prior._variance = pilot.mean.copy(), np.full(pilot.mean.shape, np.inf)
+        return prior
+
+    @property
+    def variance(self) -> Array:
+        return self._variance
+
+    @property
+    def covariance(self) -> Array:
+        return np.where(np.eye(self.mean.shape[-1], dtype=bool), self.variance[..., None], 0.0)
+
+    def update(self, pair: Pair, outputs: Array) -> None:
+        self.tally.add(pair, outputs)
+        self._refit(at(*pair))
+
+    def _start(self) -> None:
+        self._prior_mean, self._prior_variance = self.mean.copy(), self.variance.copy()
+        self._refit(self.counts > 0)
+
+    def _refit(self, here: Any) -> None:
+        """Condition the prior on the sample mean, so that the latest noise estimate counts."""
+        self.mean[here], self._variance[here] = _posterior(
+            self._prior_mean[here],
+            self._prior_variance[here],
+            self.tally.mean[here],
+            self.noise_var[here] / self.counts[here],
+        )
+
+    def _condition(self, pair: Pair, value: Array | float, noise_var: Array | float) -> None:
+        self.mean[pair], self._variance[pair] = _posterior(
+            self.mean[pair], self.variance[pair], value, noise_var
+        )
+
+
+def _posterior(
+    mean: Array, variance: Array, value: Array | float, noise_var: Array | float
+) -> tuple[Array, Array]:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain = np.where(variance > 0, 1 / (1 + noise_var / variance), 0.0)
+    return np.where(gain == 1, value, mean + gain * (value - mean)), gain * noise_var

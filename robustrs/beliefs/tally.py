@@ -1,0 +1,57 @@
+"""What the simulator has returned so far, and how noisy it seems."""
+
+import numpy as np
+
+from robustrs.arrays import Array, Batched, Pair, at
+
+POOLED_WEIGHT = 4  # the pooled variance counts as this many replications of each pair
+
+
+class Tally(Batched):
+    r"""The ``counts``, sample ``mean`` and ``noise_var`` of each pair, all of shape ``(..., M, K)``.
+
+    It starts from the ``pilot``'s outputs, of shape ``(..., M, K, replications)``. Without
+    ``noise_sd`` it estimates the variance of one replication as
+
+    .. math:: \lambda = \frac{4 \bar s^2 + \sum (y - \bar y)^2}{4 + (n - 1)}
+
+    with :math:`\bar s^2` the pilot's variance, pooled over the alternative's scenarios. A plain
+    sample variance of three outputs is often near zero, and a pair that looks exact is never
+    sampled again. For that reason too, an alternative whose pilot shows no noise borrows the
+    others' average.
+    """
+
+    def __init__(self, pilot: Array, noise_sd: Array | None) -> None:
+        n = pilot.shape[-1]
+        self.counts = np.full(pilot.shape[:-1], n)
+        self.mean, self.squares = _summarise(pilot) if n else np.zeros((2, *self.counts.shape))
+        self.noise_known = noise_sd is not None
+        if noise_sd is not None:
+            self.noise_var = np.broadcast_to(noise_sd**2, self.counts.shape).copy()
+        else:
+            pooled = self.squares.mean(axis=-1) / (n - 1)
+            self.pooled = np.where(pooled > 0, pooled, pooled.mean(axis=-1, keepdims=True))
+            self.noise_var = _shrunk_variance(self.squares, self.counts, self.pooled[..., None])
+
+    def add(self, pair: Pair, outputs: Array) -> None:
+        """Count ``outputs``, of shape ``(..., n)``, as replications of ``pair``."""
+        here, n = at(*pair), outputs.shape[-1]
+        mean, squares = _summarise(outputs)
+        shift, counts = mean - self.mean[here], self.counts[here] + n
+        self.counts[here] = counts
+        self.mean[here] += shift * (n / counts)
+        if not self.noise_known:
+            self.squares[here] += squares + shift**2 * n * (counts - n) / counts
+            pooled = self.pooled[at(pair.alternative)]
+            self.noise_var[here] = _shrunk_variance(self.squares[here], counts, pooled)
+
+
+def _summarise(outputs: Array) -> tuple[Array, Array]:
+    """Return the mean and the sum of squared deviations; equal outputs give exactly zero."""
+    offsets = outputs - outputs[..., :1]
+    mean = offsets.mean(axis=-1)
+    return outputs[..., 0] + mean, ((offsets - mean[..., None]) ** 2).sum(axis=-1)
+
+
+def _shrunk_variance(squares: Array, counts: Array, pooled: Array) -> Array:
+    return (POOLED_WEIGHT * pooled + squares) / (POOLED_WEIGHT + counts - 1)

@@ -1,0 +1,71 @@
+"""Checks on what users pass in. Each returns the clean value, or says what to change."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from robustrs.arrays import Array
+
+
+def whole(value: Any, name: str, least: int = 1) -> int:
+    """Return ``value`` as an integer no smaller than ``least``; ``1e4`` counts as one."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and float(value).is_integer() and value >= least):
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def numbers(values: Any, name: str, *, least: float = -np.inf, infinite: bool = False) -> Array:
+    """Return ``values`` as a new float array with no NaN and nothing below ``least``."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        array = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be real numbers, in a list or array ({error}).") from None
+    bad = np.isnan(array) if infinite else ~np.isfinite(array)
+    if bad.any():
+        place = f" at position {', '.join(map(str, np.argwhere(bad)[0]))}" if array.ndim else ""
+        raise ValueError(f"{name} must be finite numbers, but there is {array[bad][0]}{place}.")
+    if (array < least).any():
+        raise ValueError(f"{name} must be at least {least:g}, but there is {array.min():g}.")
+    return array
+
+
+def number(value: Any, name: str, *, least: float = -np.inf) -> float:
+    """Return ``value`` as one finite float no smaller than ``least``."""
+    array = numbers(value, name, least=least)
+    if array.ndim:
+        raise ValueError(f"{name} must be one number, not an array of shape {array.shape}.")
+    return float(array)
+
+
+def observations(data: Any, name: str = "data", *, least: float = -np.inf) -> Array:
+    """Return ``data`` as a non-empty float array of shape ``(n,)``."""
+    array = numbers(data, name, least=least)
+    if array.ndim != 1 or array.size == 0:
+        raise ValueError(
+            f"{name} must be one non-empty column of numbers, but has shape {array.shape}."
+        )
+    return array
+
+
+def per_pair(array: Array, name: str, shape: tuple[int, ...]) -> Array:
+    """Spread one number, one per alternative or one per pair over ``shape = (M, K)``."""
+    if array.shape not in ((), shape[:1], (shape[0], 1), shape):
+        raise ValueError(
+            f"{name} has shape {array.shape}. Give one number, one per alternative "
+            f"{shape[:1]}, or one per alternative and scenario {shape}."
+        )
+    return np.broadcast_to(array[:, None] if array.ndim == 1 else array, shape).copy()
+
+
+def table(array: Array, name: str) -> Array:
+    """Return ``array``, of shape ``(M,)`` or ``(M, K)``, with shape ``(M, K)``."""
+    if array.ndim not in (1, 2) or array.size == 0:
+        raise ValueError(
+            f"{name} has shape {array.shape}. Give one number per alternative, or a table with "
+            "a row per alternative and a column per scenario."
+        )
+    return array.reshape(len(array), -1)

@@ -1,0 +1,24 @@
+"""Real data. The file LICENSE beside this one gives its source and terms."""
+
+import csv
+from importlib.resources import files
+
+import numpy as np
+
+from robustrs.arrays import Array
+
+__all__ = ["restaurant_demand"]
+
+
+def restaurant_demand(item: str = "steak") -> Array:
+    """Return the portions of ``item`` sold each day at the restaurant YAZ in Stuttgart.
+
+    The result has shape ``(760,)``: the open days from October 2013 to November 2015, in order.
+    The items are calamari, fish, shrimp, chicken, koefte, lamb and steak. The data come from the
+    package ddop 0.7.6 (BSD 3-Clause).
+    """
+    table = csv.DictReader((files(__name__) / "restaurant.csv").read_text("utf-8").splitlines())
+    menu = [column for column in table.fieldnames or () if column != "date"]
+    if item not in menu:
+        raise ValueError(f"There is no demand for {item!r}. Choose one of: {', '.join(menu)}.")
+    return np.array([float(day[item]) for day in table])

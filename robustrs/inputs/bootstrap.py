@@ -1,0 +1,31 @@
+"""The Bayesian bootstrap: an input model that assumes no family of distributions."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.checks import number, observations
+from robustrs.inputs.distributions import Discrete
+from robustrs.inputs.model import InputModel
+
+
+class BayesianBootstrap(InputModel):
+    r"""Scenarios that keep the observed values and redraw how likely each one is.
+
+    .. math:: p \sim \mathrm{Dirichlet}(c_1 + \kappa, \dots, c_d + \kappa)
+
+    ``data`` has shape ``(n,)``, and its ``d`` distinct values occur :math:`c_1, \dots, c_d`
+    times. A ``concentration`` :math:`\kappa > 0` pulls their probabilities towards equality. No
+    scenario can produce a value that was never observed.
+
+    Rubin, *The Bayesian Bootstrap*, which has :math:`\kappa = 0`.
+    """
+
+    def __init__(self, data: ArrayLike, *, concentration: float = 0.0) -> None:
+        self.values, self.counts = np.unique(observations(data), return_counts=True)
+        self.concentration = number(concentration, "concentration", least=0)
+
+    def draw(self, rng: np.random.Generator) -> Discrete:
+        return Discrete(self.values, rng.dirichlet(self.counts + self.concentration))
+
+    def plug_in(self) -> Discrete:
+        return Discrete(self.values, self.counts)

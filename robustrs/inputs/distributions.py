@@ -1,0 +1,76 @@
+"""Scenarios: distributions that a simulator draws its input from with ``sample(n, rng)``."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array, Seed
+from robustrs.checks import observations
+
+
+class Discrete:
+    """A distribution on ``values``, in proportion to ``weights`` (equal by default).
+
+    Repeated values are merged, so ``Discrete(data)`` is the empirical distribution of the data.
+    The attributes ``values`` (ascending) and ``probabilities`` have shape ``(distinct values,)``.
+    """
+
+    def __init__(self, values: ArrayLike, weights: ArrayLike | None = None) -> None:
+        values = observations(values, "values")
+        weights = np.ones(len(values)) if weights is None else weights
+        weights = observations(weights, "weights", least=0)
+        if len(weights) != len(values) or not weights.any():
+            raise ValueError(f"Give {len(values)} weights, one per value, and not all zero.")
+        self.values, position = np.unique(values, return_inverse=True)
+        self.probabilities = np.bincount(position, weights) / weights.sum()
+
+    @property
+    def mean(self) -> float:
+        return float(self.probabilities @ self.values)
+
+    @property
+    def sd(self) -> float:
+        return float(np.sqrt(self.probabilities @ (self.values - self.mean) ** 2))
+
+    def sample(self, n: int | tuple[int, ...], rng: Seed = None) -> Array:
+        """Return independent draws, of shape ``n``."""
+        uniform = np.random.default_rng(rng).random(n)
+        return self.values[self.probabilities[:-1].cumsum().searchsorted(uniform, side="right")]
+
+    def __repr__(self) -> str:
+        return f"Discrete({len(self.values)} values, mean={self.mean:.4g}, sd={self.sd:.4g})"
+
+
+@dataclass(frozen=True)
+class ExponentialDistribution:
+    """Waiting times with this ``mean``, which is one over the rate."""
+
+    mean: float
+
+    def sample(self, n: int | tuple[int, ...], rng: Seed = None) -> Array:
+        """Return independent draws, of shape ``n``."""
+        return np.random.default_rng(rng).exponential(self.mean, n)
+
+
+@dataclass(frozen=True)
+class PoissonDistribution:
+    """Counts with this ``mean``."""
+
+    mean: float
+
+    def sample(self, n: int | tuple[int, ...], rng: Seed = None) -> Array:
+        """Return independent draws, of shape ``n``."""
+        return np.random.default_rng(rng).poisson(self.mean, n)
+
+
+@dataclass(frozen=True)
+class NormalDistribution:
+    """The normal distribution with this ``mean`` and standard deviation ``sd``."""
+
+    mean: float
+    sd: float
+
+    def sample(self, n: int | tuple[int, ...], rng: Seed = None) -> Array:
+        """Return independent draws, of shape ``n``."""
+        return np.random.default_rng(rng).normal(self.mean, self.sd, n)

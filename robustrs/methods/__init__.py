@@ -1,0 +1,24 @@
+"""Criteria say what "best" means; policies say where to sample next."""
+
+from robustrs.methods.classic import KG, OCBA, EqualAllocation, MaxVariance
+from robustrs.methods.criteria import Average, Criterion, Mean, WorstCase
+from robustrs.methods.policy import Decision, Policy, Turn
+from robustrs.methods.worst_case import MAWKG, MKG, MWKG, NKG
+
+__all__ = [
+    "KG",
+    "MAWKG",
+    "MKG",
+    "MWKG",
+    "NKG",
+    "OCBA",
+    "Average",
+    "Criterion",
+    "Decision",
+    "EqualAllocation",
+    "MaxVariance",
+    "Mean",
+    "Policy",
+    "Turn",
+    "WorstCase",
+]

@@ -1,0 +1,108 @@
+"""Two baselines, and the two classic ways to find the best mean."""
+
+import numpy as np
+
+from robustrs.arrays import Array
+from robustrs.beliefs import Belief
+from robustrs.labels import Labels, plural
+from robustrs.methods.criteria import Average, best_rival
+from robustrs.methods.policy import Decision, Policy
+from robustrs.normal import log_excess, log_expected_gain
+
+
+class EqualAllocation(Policy):
+    """Sample every pair in turn: all alternatives under the first scenario, then the second, …
+
+    The score, of shape ``(..., M, K)``, is minus the replications so far.
+    """
+
+    score_name = "place in the queue"
+
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        return -belief.counts.astype(float)
+
+    def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        had = plural(belief.counts[decision.pair], "replication")
+        return f"Sample {labels.pair(decision.pair)}: it has had {had}, and none has had fewer."
+
+
+class MaxVariance(Policy):
+    r"""Sample the pair whose mean is least certain. The score is :math:`\Sigma_{xx}`."""
+
+    score_name = "variance"
+
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        return belief.variance.copy()
+
+
+class OCBA(Policy):
+    r"""Optimal computing budget allocation: sample whatever is furthest behind its ideal share.
+
+    .. math:: N_i \propto (\sigma_i / \delta_i)^2 \text{ for } i \ne b, \qquad
+              N_b = \sigma_b \sqrt{\textstyle\sum_{i \ne b} N_i^2 / \sigma_i^2}
+
+    Alternative ``i`` has noise :math:`\sigma_i` and trails the leader ``b`` by :math:`\delta_i`.
+    With scenarios it aims at the best average, and splits an alternative's share among them in
+    proportion to their noise. The score, of shape ``(..., M, K)``, is in replications.
+
+    Chen, Lin, Yücesan and Chick, *Simulation Budget Allocation for Further Enhancing the
+    Efficiency of Ordinal Optimization*.
+    """
+
+    criterion = Average()
+    score_name = "shortfall"
+
+    def shares(self, belief: Belief) -> Array:
+        """Return the ideal share of the budget for each pair, shape ``(..., M, K)``."""
+        loss, noise = belief.loss.mean(axis=-1), np.sqrt(belief.noise_var)
+        sigma = noise.mean(axis=-1)
+        leads = np.arange(loss.shape[-1]) == loss.argmin(axis=-1, keepdims=True)
+        gap = np.where(leads, np.inf, loss - loss.min(axis=-1, keepdims=True))
+        # An exact tie asks for an infinite share; a gap far below the noise stands in for it.
+        gap = np.maximum(gap, 1e-9 * sigma.max(axis=-1, keepdims=True))
+        pressure = sigma / np.where(gap > 0, gap, np.inf) ** 2  # N_i / σ_i
+        pressure = np.where(leads, np.linalg.norm(pressure, axis=-1, keepdims=True), pressure)
+        ideal = pressure[..., None] * noise
+        ideal = np.where(ideal.any(axis=(-2, -1), keepdims=True), ideal, 1.0)  # nothing to learn
+        return ideal / ideal.sum(axis=(-2, -1), keepdims=True)
+
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        total = belief.counts.sum(axis=(-2, -1), keepdims=True) + n
+        return self.shares(belief) * total - belief.counts
+
+    def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        pair = decision.pair
+        had = belief.counts[pair]
+        return (
+            f"Sample {labels.pair(pair)}: its ideal share is {self.shares(belief)[pair]:.1%}, or "
+            f"{had + decision.scores[pair]:,.1f} replications, and with {had:,} it is furthest behind."
+        )
+
+
+class KG(Policy):
+    r"""The knowledge gradient: sample where the final choice is expected to improve most.
+
+    .. math:: \nu(x) = \min_i \mu_i - E[\min_i \mu'_i \mid \text{sample } x]
+                     = h(-\mu, \tilde\sigma(x))
+
+    If a sample moves one alternative only, this is :math:`\tilde\sigma L(\Delta / \tilde\sigma)`,
+    with :math:`\Delta` the distance to its best rival; :mod:`robustrs.normal` has ``h`` and ``L``.
+    With scenarios, :math:`\mu_i` is their average. The score is :math:`\log \nu`, of shape
+    ``(..., M, K)``.
+
+    Frazier, Powell and Dayanik, *A Knowledge-Gradient Policy for Sequential Information
+    Collection* and *The Knowledge-Gradient Policy for Correlated Normal Beliefs*.
+    """
+
+    criterion = Average()
+    log_scores = True
+    score_name = "knowledge gradient"
+
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        loss, slopes = belief.loss.mean(axis=-1), belief.slopes(n)
+        if belief.links_alternatives:
+            return log_expected_gain(-loss[..., None, None, :], slopes)
+        slope = np.abs(slopes.mean(axis=-1))
+        distance = (loss - best_rival(loss))[..., None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(slope > 0, np.log(slope) + log_excess(distance / slope), -np.inf)

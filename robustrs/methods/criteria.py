@@ -1,0 +1,84 @@
+"""Criteria turn a table of means, believed or true, into a ranking of the alternatives."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array
+from robustrs.checks import numbers
+
+
+class Criterion(ABC):
+    """A meaning of "best". Its methods take means of shape ``(..., M, K)``, or ``(M,)``."""
+
+    name: ClassVar[str] = "score"
+
+    @abstractmethod
+    def reduce(self, loss: Array) -> Array:
+        """Reduce ``(..., M, K)`` to ``(..., M)``; in both, smaller is better."""
+
+    def losses(self, means: ArrayLike, *, maximize: bool = False) -> Array:
+        """Return a number per alternative, shape ``(..., M)``, that is smallest for the best."""
+        means = numbers(means, "means")
+        means = means.reshape(-1, 1) if means.ndim < 2 else means
+        return self.reduce(-means if maximize else means)
+
+    def values(self, means: ArrayLike, *, maximize: bool = False) -> Array:
+        """Return each alternative's value as the user would state it, shape ``(..., M)``."""
+        return self.losses(means, maximize=maximize) * (-1 if maximize else 1)
+
+    def best(self, means: ArrayLike, *, maximize: bool = False) -> Array:
+        """Return the position of the best alternative, the first of a tie, shape ``(...)``."""
+        return self.losses(means, maximize=maximize).argmin(axis=-1)
+
+    def label(self, output: str) -> str:
+        """Say what :meth:`values` measures: "worst-case cost"."""
+        return f"{self.name} {output}"
+
+
+@dataclass(frozen=True)
+class Mean(Criterion):
+    r"""The mean output :math:`\theta_i`, when there is one scenario or none."""
+
+    name = "mean"
+
+    def reduce(self, loss: Array) -> Array:
+        if loss.shape[-1] != 1:
+            raise ValueError(
+                f"Mean() is for one scenario, and there are {loss.shape[-1]}. "
+                "Use Average() or WorstCase()."
+            )
+        return loss[..., 0]
+
+
+@dataclass(frozen=True)
+class Average(Criterion):
+    r"""The average over scenarios, :math:`\frac1K \sum_j \theta_{ij}`."""
+
+    name = "average"
+
+    def reduce(self, loss: Array) -> Array:
+        return loss.mean(axis=-1)
+
+
+@dataclass(frozen=True)
+class WorstCase(Criterion):
+    r"""The worst scenario of each alternative, :math:`\max_j \theta_{ij}` for a cost.
+
+    Equation (1) of Zhang and Ding, *Sequential Sampling for Bayesian Robust Ranking and Selection*.
+    """
+
+    name = "worst-case"
+
+    def reduce(self, loss: Array) -> Array:
+        return loss.max(axis=-1)
+
+
+def best_rival(losses: Array) -> Array:
+    """Return for each alternative the smallest of the others' losses (``inf`` if it is alone)."""
+    is_best = np.arange(losses.shape[-1]) == losses.argmin(axis=-1, keepdims=True)
+    second = np.where(is_best, np.inf, losses).min(axis=-1, keepdims=True)
+    return np.where(is_best, second, losses.min(axis=-1, keepdims=True))

@@ -1,0 +1,139 @@
+"""What every policy does: score the pairs, choose one, and say why."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array, Pair, Seed
+from robustrs.beliefs import Belief, IndependentNormal, Tally
+from robustrs.checks import numbers
+from robustrs.labels import Labels, from_log, plural
+from robustrs.methods.criteria import Criterion
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The ``scores`` of all pairs, shape ``(..., M, K)``, and the ``pair`` to sample."""
+
+    scores: Array
+    pair: Pair
+
+
+@dataclass(frozen=True)
+class Turn:
+    """What a policy is told besides the belief.
+
+    ``n`` replications will be taken. ``rng`` is this step's own seed. ``previous`` is the decision
+    just carried out, if it is at hand: a policy may reuse and overwrite its arrays to save work,
+    but must decide the same without it. That is what lets any step be rebuilt from its belief.
+    """
+
+    n: int = 1
+    rng: Seed = None
+    previous: Decision | None = None
+
+
+class Policy(ABC):
+    """A rule for where to sample next. A subclass needs only :meth:`scores`."""
+
+    criterion: ClassVar[Criterion | None] = None  # what it aims at; None suits any criterion
+    log_scores: ClassVar[bool] = False  # whether the scores are logarithms
+    score_name: ClassVar[str] = "score"
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    def prior(self, pilot: Tally) -> Belief:
+        """Return the prior to use when the problem brings none."""
+        return IndependentNormal.flat(pilot)
+
+    def start(self, belief: Belief, rng: Seed = None) -> "Policy":
+        """Return the policy with whatever it fixes at the start of a run; ``self`` is unchanged."""
+        return self
+
+    @abstractmethod
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        """Return how much ``n`` replications of each pair are wanted, shape ``(..., M, K)``."""
+
+    def decide(self, belief: Belief, turn: Turn) -> Decision:
+        """Choose the pair with the highest score."""
+        scores = self.scores(belief, turn.n)
+        return Decision(scores, highest(scores, belief.counts))
+
+    def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        """Say in one sentence why ``decision`` was taken, in a run without batch axes."""
+        write = from_log if self.log_scores else "{:.3g}".format
+        score = decision.scores[decision.pair]
+        others = np.delete(decision.scores, np.ravel_multi_index(decision.pair, belief.mean.shape))
+        opening = f"Sample {labels.pair(decision.pair)}: its {self.score_name}, {write(score)},"
+        if not others.size:
+            return f"{opening} is the only one."
+        if ties := np.count_nonzero(others == score):
+            return f"{opening} ties with {plural(ties, 'other')}, and none of them has fewer samples."
+        return f"{opening} is the highest; the next is {write(others.max())}."
+
+    def __repr__(self) -> str:
+        return f"{self.name}()"
+
+
+def highest(scores: Array, counts: Array) -> Pair:
+    """Return the top-scoring pair; of a tie, the least sampled, then the first by scenario."""
+    if scores.shape != counts.shape:
+        raise ValueError(f"A policy gave scores of shape {scores.shape}; give {counts.shape}.")
+    top = scores.max(axis=(-2, -1), keepdims=True)
+    if np.isnan(top).any():
+        raise ValueError("A policy gave a score of NaN. Look for 0/0 or inf − inf in its scores.")
+    queue = np.where(scores == top, counts, np.inf).mT
+    j, i = np.divmod(queue.reshape(*scores.shape[:-2], -1).argmin(axis=-1), scores.shape[-2])
+    return Pair(i, j)
+
+
+class FunctionPolicy(Policy):
+    """A plain function from a belief to scores.
+
+    It is called once per repeat, on a copy, so it need not know about batch axes: a ``min()``
+    without an axis would otherwise mix the repeats up, silently.
+    """
+
+    def __init__(self, function: Callable[[Belief], ArrayLike]) -> None:
+        self.function = function
+
+    @property
+    def name(self) -> str:
+        return getattr(self.function, "__name__", type(self.function).__name__)
+
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        scores, shape = np.empty(belief.mean.shape), belief.mean.shape[-2:]
+        belief = belief.copy()
+        for repeat in np.ndindex(scores.shape[:-2]):
+            result = self.function(belief[repeat])
+            result = numbers(result, f"The scores from {self.name}", infinite=True)
+            if result.shape != shape and (*result.shape, 1) != shape:
+                raise ValueError(
+                    f"{self.name} returned scores of shape {result.shape}. Return one for each "
+                    f"alternative and scenario, shape {shape}, like belief.mean."
+                )
+            scores[repeat] = result.reshape(shape)
+        return scores
+
+
+PolicyLike: TypeAlias = Policy | Callable[[Belief], ArrayLike]
+
+
+def as_policy(policy: PolicyLike) -> Policy:
+    """Return a policy as it is, and a plain function as a policy."""
+    if isinstance(policy, Policy):
+        return policy
+    if isinstance(policy, type):
+        raise TypeError(f"{policy.__name__} is a class. Call it: {policy.__name__}().")
+    if not callable(policy):
+        raise TypeError(
+            f"{policy!r} is not a policy. Give one such as OCBA(), "
+            "or a function from a belief to scores."
+        )
+    return FunctionPolicy(policy)

@@ -1,0 +1,234 @@
+"""Knowledge gradients for the best worst case.
+
+Zhang and Ding, *Sequential Sampling for Bayesian Robust Ranking and Selection*; equation numbers
+are theirs. A row of the belief is one alternative under every scenario. Scores have shape
+``(..., M, K)``, and ``h`` and ``L`` are those of :mod:`robustrs.normal`.
+"""
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustrs.arrays import Array, Seed, at
+from robustrs.beliefs import Belief, CorrelatedNormal, Tally
+from robustrs.checks import whole
+from robustrs.labels import Labels, from_log
+from robustrs.methods.criteria import WorstCase, best_rival
+from robustrs.methods.policy import Decision, Policy, Turn, highest
+from robustrs.normal import envelope, log_excess, log_expected_gain, log_sum
+
+# A weight of zero would shut an alternative out for good, so (13) asks for positive ones.
+WEIGHT_FLOOR = 1e-3
+
+
+class _WorstCasePolicy(Policy):
+    criterion = WorstCase()
+
+    def prior(self, pilot: Tally) -> Belief:
+        # A pilot with no noise may have missed a rare event; a fitted prior would rule it out.
+        if not pilot.noise_var.any(axis=(-2, -1)).all():
+            return super().prior(pilot)
+        return CorrelatedNormal.fitted(pilot)
+
+    def _check(self, belief: Belief) -> None:
+        if belief.links_alternatives:
+            raise ValueError(
+                f"{self.name} assumes independent alternatives, and this prior links them. "
+                "Use KG(), or a prior whose mean has shape (alternatives, scenarios)."
+            )
+
+    def _lines(self, belief: Belief, n: int) -> tuple[Array, Array]:
+        """Return the lines ``a + b Z`` that a row's losses follow when each pair is sampled."""
+        self._check(belief)
+        return belief.loss[..., None, :], belief.slopes(n)
+
+
+class NKG(_WorstCasePolicy):
+    r"""The naive knowledge gradient, which can stall for ever: it is here as a warning.
+
+    .. math:: \nu(x) = \min_i \max_j \mu_{ij} - E[\min_i \max_j \mu'_{ij} \mid \text{sample } x]
+
+    The score is :math:`\nu` itself. It is negative wherever news is expected to be bad.
+    """
+
+    score_name = "expected improvement"
+
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        return self.decide(belief, Turn(n)).scores
+
+    def decide(self, belief: Belief, turn: Turn) -> Decision:
+        sign, log_size = self._signed_log(belief, turn.n)
+        # Rank in log space: the largest gain or, if nothing gains, the smallest loss.
+        any_gain = (sign > 0).any(axis=(-2, -1), keepdims=True)
+        rank = np.where(any_gain, np.where(sign > 0, log_size, -np.inf), -log_size)
+        return _SignedDecision(sign * np.exp(log_size), highest(rank, belief.counts), sign, log_size)
+
+    def _signed_log(self, belief: Belief, n: int) -> tuple[Array, Array]:
+        """Return the sign of ν and the log of its size.
+
+        The objective after a sample is min(g(Z), c): the row's envelope g, capped by the best
+        rival's worst case c. Each kink changes its expectation by the bend times L. The two where
+        g meets the cap bend down, and help; those of g between them bend up, and hurt.
+        """
+        a, b = self._lines(belief, n)
+        room = best_rival(belief.loss.max(axis=-1))[..., None, None] - a
+        with np.errstate(all="ignore"):
+            meets = room / b
+        lefts, rights = np.where(b < 0, meets, -np.inf), np.where(b > 0, meets, np.inf)
+        left, right = lefts.max(axis=-1), rights.min(axis=-1)
+        dips_below_cap = (left < right) & ((b != 0) | (room > 0)).all(axis=-1)
+
+        ends = np.stack([left, right], axis=-1)
+        end_bends = np.stack([b[at(lefts.argmax(axis=-1))], b[at(rights.argmin(axis=-1))]], axis=-1)
+        helps = log_sum(np.abs(end_bends), log_excess(ends))
+        kinks, bends = envelope(a, b)
+        between = (left[..., None] < kinks) & (kinks < right[..., None])
+        hurts = log_sum(bends * between, log_excess(kinks))
+
+        matters = dips_below_cap & (helps != hurts)
+        with np.errstate(all="ignore"):
+            log_size = np.maximum(helps, hurts) + np.log(-np.expm1(-np.abs(helps - hurts)))
+            return np.where(matters, np.sign(helps - hurts), 0), np.where(matters, log_size, -np.inf)
+
+    def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        assert isinstance(decision, _SignedDecision)
+        minus = "-" * int(decision.sign[decision.pair] < 0)
+        return (
+            f"Sample {labels.pair(decision.pair)}: no pair beats its expected improvement of "
+            f"{minus}{from_log(decision.log_size[decision.pair])}, and "
+            f"{np.count_nonzero(decision.sign < 0)} of the {decision.sign.size} score below zero."
+        )
+
+
+@dataclass(frozen=True)
+class _SignedDecision(Decision):
+    sign: Array
+    log_size: Array
+
+
+class MKG(_WorstCasePolicy):
+    r"""The maximum knowledge gradient: learn most about *some* alternative's worst case.
+
+    .. math:: \nu(i, j) = E[\max_k \mu'_{ik}] - \max_k \mu_{ik} = h(\mu_i, \tilde\sigma(i, j))
+
+    Equation (11). The score is :math:`\log \nu`.
+    """
+
+    log_scores = True
+    score_name = "knowledge gradient"
+
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        return self.decide(belief, Turn(n)).scores
+
+    def decide(self, belief: Belief, turn: Turn) -> Decision:
+        gains = self._log_gains(belief, turn, turn.previous.scores if turn.previous else None)
+        return Decision(gains, highest(gains, belief.counts))
+
+    def _log_gains(self, belief: Belief, turn: Turn, earlier: Array | None) -> Array:
+        if earlier is None or turn.previous is None:
+            return log_expected_gain(*self._lines(belief, turn.n))
+        row = at(turn.previous.pair.alternative)  # the only one that the last sample changed
+        earlier[row] = log_expected_gain(*self._lines(belief[row], turn.n))
+        return earlier
+
+
+@dataclass(frozen=True)
+class WeightedDecision(Decision):
+    """A decision of MWKG or MAWKG, with the ``weights`` of the alternatives, ``(..., M)``."""
+
+    weights: Array
+    log_gains: Array
+    worst_cases: Array  # the posterior draws behind the weights, (..., M, draws)
+
+
+class MWKG(MKG):
+    r"""MKG times a weight per alternative, fitted once to ``draws`` draws from the first belief.
+
+    .. math:: \min_i \max_j \theta_{ij} \approx c + \sum_i w_i \max_j \theta_{ij}, \qquad w \ge 0
+
+    This is (13) with its sign corrected: as printed, it drives every weight to zero. The score is
+    :math:`\log(w_i \nu(i, j))`. Call :meth:`start` before asking for scores outside a run.
+    """
+
+    score_name = "weighted knowledge gradient"
+    _noise: Array | None = None  # standard normals, (M, K, draws), shared by every step
+    _first_draws: Array
+    _first_weights: Array
+
+    def __init__(self, *, draws: int = 1000) -> None:
+        self.draws = whole(draws, "draws", 2)
+
+    def start(self, belief: Belief, rng: Seed = None) -> "MWKG":
+        self._check(belief)
+        started = copy.copy(self)
+        shape = (*belief.mean.shape[-2:], self.draws)
+        started._noise = np.random.default_rng(rng).standard_normal(shape)
+        started._first_draws = _worst_cases(belief, started._noise)
+        started._first_weights = _fit_weights(started._first_draws)
+        return started
+
+    def decide(self, belief: Belief, turn: Turn) -> Decision:
+        if self._noise is None:
+            raise ValueError(f"{self.name} has no weights yet. Use policy.start(belief, rng).")
+        previous = turn.previous if isinstance(turn.previous, WeightedDecision) else None
+        gains = self._log_gains(belief, turn, previous.log_gains if previous else None)
+        worst_cases, weights = self._weigh(belief, self._noise, previous)
+        scores = gains + np.log(weights)[..., None]
+        return WeightedDecision(scores, highest(scores, belief.counts), weights, gains, worst_cases)
+
+    def _weigh(
+        self, belief: Belief, noise: Array, previous: WeightedDecision | None
+    ) -> tuple[Array, Array]:
+        return self._first_draws, self._first_weights
+
+    def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        assert isinstance(decision, WeightedDecision)
+        pair = decision.pair
+        return (
+            f"Sample {labels.pair(pair)}: no pair beats its knowledge gradient times its weight, "
+            f"{from_log(decision.log_gains[pair])} × {decision.weights[pair.alternative]:.3g} = "
+            f"{from_log(decision.scores[pair])}."
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.name}(draws={self.draws})"
+
+
+class MAWKG(MWKG):
+    """MWKG with the weights fitted again before every decision (Section 3.2).
+
+    Every fit transforms the same standard normals, so only the sampled row is drawn again, and
+    the weights move when the belief does and not by chance.
+    """
+
+    def _weigh(
+        self, belief: Belief, noise: Array, previous: WeightedDecision | None
+    ) -> tuple[Array, Array]:
+        if previous is None:
+            worst_cases = _worst_cases(belief, noise)
+        else:
+            worst_cases, i = previous.worst_cases, previous.pair.alternative
+            worst_cases[at(i)] = _worst_cases(belief[at(i)], noise[i])
+        return worst_cases, _fit_weights(worst_cases)
+
+
+def _worst_cases(belief: Belief, noise: Array) -> Array:
+    """Draw each row from the belief and return its maximum, shape ``(..., M, draws)``."""
+    spectrum, axes = np.linalg.eigh(belief.covariance)  # Cholesky fails once a mean is known
+    root = (axes * np.sqrt(np.maximum(spectrum, 0))[..., None, :]) @ axes.mT
+    return (belief.loss[..., None] + root @ noise).max(axis=-2)
+
+
+def _fit_weights(worst_cases: Array) -> Array:
+    """Regress the best worst case on each alternative's, with weights ≥ 0, shape ``(..., M)``."""
+    from scipy.optimize import nnls  # slow to import, and only these two policies need it
+
+    weights = np.zeros(worst_cases.shape[:-1])
+    for repeat in np.ndindex(weights.shape[:-1]):
+        table = np.vstack([worst_cases[repeat], worst_cases[repeat].min(axis=0)])
+        table -= table[:, :1]  # a known worst case becomes exactly zero
+        table -= table.mean(axis=1, keepdims=True)  # centring takes care of the constant c
+        if scale := np.abs(table).max():
+            weights[repeat] = nnls(table[:-1].T / scale, table[-1] / scale)[0]
+    return np.maximum(weights, WEIGHT_FLOOR)

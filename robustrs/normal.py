@@ -1,0 +1,83 @@
+"""Normal tails and the expected maximum of lines, in log space.
+
+Late in a run the value of every sample underflows to zero. Its logarithm does not, so a policy
+that compares logarithms still picks the most valuable sample.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import erfcx
+
+from robustrs.arrays import Array, at
+from robustrs.checks import numbers
+
+__all__ = ["envelope", "log_excess", "log_expected_gain", "log_sum"]
+
+
+def log_excess(z: ArrayLike) -> Array:
+    r"""Return, elementwise, the log of a standard normal's expected excess over ``|z|``.
+
+    .. math:: L(z) = E[(Z - |z|)^+] = \varphi(z) - |z|\,\Phi(-|z|)
+    """
+    z = np.abs(np.asarray(z, dtype=float))
+    # The ratio L / φ is 1 minus nearly 1 far out, so there its asymptotic series takes over.
+    near, far = np.minimum(z, 100.0), np.maximum(z, 100.0)
+    log_ratio_near = np.log1p(-near * np.sqrt(np.pi / 2) * erfcx(near / np.sqrt(2)))
+    with np.errstate(over="ignore"):
+        u = 1 / far**2
+        log_ratio_far = np.log1p(u * (-3 + u * (15 - 105 * u))) - 2 * np.log(far)
+        log_density = -(z**2 + np.log(2 * np.pi)) / 2
+    return log_density + np.where(z < 100, log_ratio_near, log_ratio_far)
+
+
+def log_sum(weights: Array, logs: Array) -> Array:
+    """Return ``log(sum(weights * exp(logs)))`` along the last axis, for weights ≥ 0."""
+    with np.errstate(divide="ignore"):
+        return np.logaddexp.reduce(np.log(weights) + logs, axis=-1, initial=-np.inf)
+
+
+def envelope(a: Array, b: Array) -> tuple[Array, Array]:
+    """Return the kinks of ``z -> max_j(a_j + b_j z)``: where each is, and the slope it adds.
+
+    ``a`` and ``b`` broadcast to ``(..., lines)``. Both results have shape ``(..., kinks)``, from
+    left to right; an envelope with fewer kinks than the others is padded with ``(inf, 0)``.
+    """
+    a, b = np.broadcast_arrays(a, b)
+    batch, lines = a.shape[:-1], a.shape[-1]
+    a, b = a.reshape(-1, lines), b.reshape(-1, lines)
+    kinks, bends = np.full(a.shape, np.inf), np.zeros(a.shape)
+
+    # Far to the left the least steep line is on top. Walk right: of the steeper lines, the
+    # first to cross it takes over. An envelope leaves the loop when no line does.
+    top = np.where(b == b.min(axis=1, keepdims=True), a, -np.inf).argmax(axis=1)
+    walking, found = np.arange(len(a)), 0
+    while True:
+        rise = b - b[at(top)][:, None]
+        with np.errstate(all="ignore"):
+            crossing = np.where(rise > 0, (a[at(top)][:, None] - a) / rise, np.inf)
+        top = crossing.argmin(axis=1)
+        kink, bend = crossing[at(top)], rise[at(top)]
+        more = kink < np.inf
+        if not more.any():
+            return kinks[:, :found].reshape(*batch, found), bends[:, :found].reshape(*batch, found)
+        walking, a, b, top = walking[more], a[more], b[more], top[more]
+        kinks[walking, found], bends[walking, found] = kink[more], bend[more]
+        found += 1
+
+
+def log_expected_gain(a: ArrayLike, b: ArrayLike) -> Array:
+    r"""Return the log of what one is expected to gain by choosing a line after seeing ``Z``.
+
+    .. math:: h(a, b) = E[\max_j (a_j + b_j Z)] - \max_j a_j = \sum_k \Delta b_k \, L(z_k)
+
+    The sum runs over the kinks :math:`z_k` of the upper :func:`envelope`, where its slope grows
+    by :math:`\Delta b_k`; :math:`L` is as in :func:`log_excess`. ``a`` and ``b`` broadcast to
+    ``(..., lines)`` and the result has shape ``(...)``. It is ``-inf`` for parallel lines.
+
+    Frazier, Powell and Dayanik, *The Knowledge-Gradient Policy for Correlated Normal Beliefs*.
+    """
+    a, b = np.broadcast_arrays(numbers(a, "a"), numbers(b, "b"))
+    if a.ndim == 0 or a.shape[-1] == 0:
+        raise ValueError("a and b hold no lines. Give each at least one number, in a list.")
+    kinks, bends = envelope(a, b)
+    return log_sum(bends, log_excess(kinks))
