@@ -74,7 +74,9 @@ class Policy(ABC):
         if not others.size:
             return f"{opening} is the only one."
         if ties := np.count_nonzero(others == score):
-            return f"{opening} ties with {plural(ties, 'other')}, and none of them has fewer samples."
+            return (
+                f"{opening} ties with {plural(ties, 'other')}, and none of them has fewer samples."
+            )
         return f"{opening} is the highest; the next is {write(others.max())}."
 
     def __repr__(self) -> str:

@@ -19,7 +19,7 @@ from robustrs.methods.policy import Decision, Policy, Turn, highest
 from robustrs.normal import envelope, log_excess, log_expected_gain, log_sum
 
 # A weight of zero would shut an alternative out for good, so (13) asks for positive ones.
-WEIGHT_FLOOR = 1e-3
+WEIGHT_FLOOR = 1e-9
 
 
 class _WorstCasePolicy(Policy):
@@ -62,7 +62,9 @@ class NKG(_WorstCasePolicy):
         # Rank in log space: the largest gain or, if nothing gains, the smallest loss.
         any_gain = (sign > 0).any(axis=(-2, -1), keepdims=True)
         rank = np.where(any_gain, np.where(sign > 0, log_size, -np.inf), -log_size)
-        return _SignedDecision(sign * np.exp(log_size), highest(rank, belief.counts), sign, log_size)
+        return _SignedDecision(
+            sign * np.exp(log_size), highest(rank, belief.counts), sign, log_size
+        )
 
     def _signed_log(self, belief: Belief, n: int) -> tuple[Array, Array]:
         """Return the sign of ν and the log of its size.
@@ -89,7 +91,9 @@ class NKG(_WorstCasePolicy):
         matters = dips_below_cap & (helps != hurts)
         with np.errstate(all="ignore"):
             log_size = np.maximum(helps, hurts) + np.log(-np.expm1(-np.abs(helps - hurts)))
-            return np.where(matters, np.sign(helps - hurts), 0), np.where(matters, log_size, -np.inf)
+            return np.where(matters, np.sign(helps - hurts), 0), np.where(
+                matters, log_size, -np.inf
+            )
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         assert isinstance(decision, _SignedDecision)

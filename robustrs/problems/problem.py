@@ -69,7 +69,9 @@ class Problem:
             self._check_shape(self.true_means, "true_means")
         if prior is not None:
             if not isinstance(prior, Belief):
-                raise TypeError("prior must be a belief, such as IndependentNormal(mean, variance).")
+                raise TypeError(
+                    "prior must be a belief, such as IndependentNormal(mean, variance)."
+                )
             self._check_shape(prior.mean, "The prior")
 
     def sample(self, pair: Pair, n: int, rng: np.random.Generator) -> Array:

@@ -32,7 +32,9 @@ class Batch:
             mean, sd = (table[at(i, j)][:, None] for table in self._normal)
             return mean + sd * rng.standard_normal((repeats, n))
         if not self._shared:
-            return np.stack([p.sample(Pair(i[r], j[r]), n, rng) for r, p in enumerate(self.problems)])
+            return np.stack(
+                [p.sample(Pair(i[r], j[r]), n, rng) for r, p in enumerate(self.problems)]
+            )
         # Replications are independent, so the repeats that want the same pair share one call.
         outputs, wanted = np.empty((repeats, n)), i * scenarios + j
         for code in np.unique(wanted):
@@ -47,7 +49,13 @@ def check_alike(problems: Sequence[Problem]) -> None:
     if not all(isinstance(problem, Problem) for problem in problems):
         raise TypeError("compare needs a Problem, or a function that makes one from an rng.")
     kinds = {
-        (p.shape, p.maximize, p.noise_sd is None, type(p.prior), p.prior and p.prior.links_alternatives)
+        (
+            p.shape,
+            p.maximize,
+            p.noise_sd is None,
+            type(p.prior),
+            p.prior and p.prior.links_alternatives,
+        )
         for p in problems
     }
     if len(kinds) > 1:

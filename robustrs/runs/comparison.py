@@ -58,7 +58,9 @@ class Comparison:
         from robustrs.plots import comparison_curves  # late: importing robustrs stays light
 
         if unknown := set(measures or ()) - set(self.curves):
-            raise ValueError(f"{sorted(unknown)} were not measured. Choose from {list(self.curves)}.")
+            raise ValueError(
+                f"{sorted(unknown)} were not measured. Choose from {list(self.curves)}."
+            )
         return comparison_curves(self, measures or list(self.curves))
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
@@ -70,7 +72,9 @@ class Comparison:
         rows = [["policy", *self.curves]]
         for policy in self.correct:
             estimates = (self.estimate(measure, policy) for measure in self.curves)
-            rows.append([policy, *(f"{mean[-1]:.3g} ± {error[-1]:.2g}" for mean, error in estimates)])
+            rows.append(
+                [policy, *(f"{mean[-1]:.3g} ± {error[-1]:.2g}" for mean, error in estimates)]
+            )
         repeats = len(next(iter(self.correct.values())))
         heading = (
             f"Judged by {self.judged_by} after {self.spent[-1]:,} replications "

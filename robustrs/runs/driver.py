@@ -78,7 +78,9 @@ class Driver:
     def ask(self) -> tuple[Pair, int] | None:
         """Return the pair to sample and how many times, or ``None`` once the budget is spent."""
         if self.belief is None:
-            return Pair(*divmod(self.spent // self.plan.pilot, self.setting.shape[-1])), self.plan.pilot
+            return Pair(
+                *divmod(self.spent // self.plan.pilot, self.setting.shape[-1])
+            ), self.plan.pilot
         n = min(self.plan.per_step, self.plan.budget - self.spent)
         if n == 0:
             return None

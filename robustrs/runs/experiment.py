@@ -69,7 +69,9 @@ def compare(
     measures = _grades(criterion) | dict(measures or {})
 
     # The batches and their seeds depend on the problem alone, never on the workers or the policy.
-    most = np.clip(MOST_NUMBERS // (alternatives * scenarios * max(problems[0].shape)), 1, MOST_REPEATS)
+    most = np.clip(
+        MOST_NUMBERS // (alternatives * scenarios * max(problems[0].shape)), 1, MOST_REPEATS
+    )
     size = math.ceil(repeats / math.ceil(repeats / most))
     parts = [(slice(k, k + size), draw_seed(rng)) for k in range(0, repeats, size)]
     jobs = [
@@ -84,7 +86,9 @@ def compare(
             results = [_repeat(*job, bar.update) for job in jobs]
         else:
             results = []
-            for result in Parallel(n_jobs, return_as="generator")(delayed(_repeat)(*j) for j in jobs):
+            for result in Parallel(n_jobs, return_as="generator")(
+                delayed(_repeat)(*j) for j in jobs
+            ):
                 results.append(result)
                 bar.update(plan.budget)
 
@@ -92,7 +96,8 @@ def compare(
     grades = np.concatenate([grades for _, grades in results], axis=1)
     grades = grades.reshape(len(measures), len(named), repeats, -1)
     curves = {
-        name: dict(zip(named, curve, strict=True)) for name, curve in zip(measures, grades, strict=True)
+        name: dict(zip(named, curve, strict=True))
+        for name, curve in zip(measures, grades, strict=True)
     }
     return Comparison(results[0][0], curves, criterion.label(problems[0].labels.output), note)
 
@@ -142,7 +147,9 @@ def _grades(criterion: Criterion) -> dict[str, Measure]:
     }
 
 
-def _true_means(problems: list[Problem], budget: int, rng: np.random.Generator) -> tuple[Array, str]:
+def _true_means(
+    problems: list[Problem], budget: int, rng: np.random.Generator
+) -> tuple[Array, str]:
     """Return the means to grade by, shape (repeats, M, K), and a caveat if they are estimates."""
     known = [problem.true_means for problem in problems if problem.true_means is not None]
     if len(known) == len(problems):

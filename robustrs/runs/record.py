@@ -41,7 +41,11 @@ class Step:
         error, n = self.after.sd[self.pair], len(self.outputs)
         seen, old, new = (
             rounded(value, error)
-            for value in (self.outputs.mean(), self.before.mean[self.pair], self.after.mean[self.pair])
+            for value in (
+                self.outputs.mean(),
+                self.before.mean[self.pair],
+                self.after.mean[self.pair],
+            )
         )
         result = f"The output was {seen}" if n == 1 else f"The {n:,} outputs averaged {seen}"
         change = f"stayed at {old}" if old == new else f"went from {old} to {new}"
@@ -99,7 +103,9 @@ class Record(Sequence[Step]):
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
         if not -len(self) <= index < len(self):
-            raise IndexError(f"There is no steps[{index}]: this run has {plural(len(self), 'step')}.")
+            raise IndexError(
+                f"There is no steps[{index}]: this run has {plural(len(self), 'step')}."
+            )
         index %= len(self)
         pair, outputs = self._log[index]
         before = self.belief_after(index)

@@ -1,0 +1,1 @@
+"""The course around the library: its command line, and the papers' experiments."""

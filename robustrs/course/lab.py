@@ -1,0 +1,56 @@
+"""Open the lessons in JupyterLab."""
+
+import os
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+FIRST_LESSON = "00_start_here.ipynb"
+PACKAGED = Path(__file__).parent / "lessons"  # exists in an installed wheel, not in a checkout
+
+
+def lessons() -> Path:
+    """Return the folder of the lessons that came with this copy of robustrs."""
+    return PACKAGED if PACKAGED.is_dir() else Path(__file__).parents[2] / "lessons"
+
+
+def workspace(folder: Path | None) -> Path:
+    """Return where to work, after copying there the lessons that it lacks. None is overwritten."""
+    source = lessons()
+    if folder is None:
+        if source != PACKAGED:
+            return source
+        folder = Path("robustrs-lessons")
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file. Name a folder for the lessons.")
+    for notebook in source.rglob("*.ipynb"):
+        copy = folder / notebook.relative_to(source)
+        if not copy.exists() and ".ipynb_checkpoints" not in notebook.relative_to(source).parts:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(notebook, copy)
+    return folder.resolve()
+
+
+def jupyter_arguments(folder: Path, flags: Sequence[str]) -> list[str]:
+    """Return the user's ``flags`` after our defaults, less those that the user has set."""
+    given = {
+        flag.partition("=")[0].lstrip("-").rpartition(".")[2].replace("-", "_") for flag in flags
+    }
+    if "notebook_dir" in given:
+        given.add("root_dir")
+    defaults = {
+        "ServerApp.ip": "127.0.0.1",
+        "ServerApp.root_dir": folder,
+        "LabApp.default_url": f"/lab/tree/{FIRST_LESSON}",
+    }
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in most containers
+        defaults["ServerApp.allow_root"] = True
+    ours = [f"--{key}={value}" for key, value in defaults.items() if key.split(".")[1] not in given]
+    return [*ours, *flags]
+
+
+def launch(folder: Path | None, flags: Sequence[str]) -> None:
+    """Serve the lessons until interrupted."""
+    from jupyterlab.labapp import LabApp
+
+    LabApp.launch_instance(jupyter_arguments(workspace(folder), flags))

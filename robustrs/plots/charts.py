@@ -1,0 +1,109 @@
+"""Still charts: named curves, named bars, and the curves of a comparison."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+from numpy.typing import ArrayLike
+
+from robustrs.labels import short_names
+from robustrs.plots.style import BEFORE, DASHES, SERIES, STAR, Picture, name_ticks, plain, styled
+from robustrs.runs.comparison import CORRECT
+
+if TYPE_CHECKING:
+    from robustrs.runs import Comparison
+
+
+@styled
+def curves(
+    x: ArrayLike,
+    named: Mapping[str, ArrayLike],
+    *,
+    xlabel: str,
+    ylabel: str,
+    title: str = "",
+    cloud: ArrayLike | None = None,
+    star_lowest: bool = False,
+    ylim: tuple[float, float] | None = None,
+) -> Picture:
+    """Draw named curves over ``x``, and behind them a faint one per column of ``cloud``."""
+    figure, x = Picture(), np.asarray(x)
+    axes = figure.subplots()
+    keys = {}
+    if cloud is not None:
+        keys["one scenario"] = axes.plot(x, cloud, color=BEFORE, lw=0.8, alpha=0.6)[0]
+    for k, (name, values) in enumerate(named.items()):
+        y = np.asarray(values)
+        keys[name] = axes.plot(x, y, lw=2.5, **_series(k))[0]
+        if star_lowest:
+            axes.plot(x[y.argmin()], y.min(), **STAR | {"color": _series(k)["color"]})
+    if len(x) <= 20 and np.ptp(np.diff(x)) == 0:
+        axes.set_xticks(x)
+    axes.set_ylim(ylim)
+    return _finish(figure, axes, keys, title=title, xlabel=xlabel, ylabel=ylabel)
+
+
+@styled
+def bars(
+    things: Sequence[object],
+    named: Mapping[str, ArrayLike],
+    *,
+    xlabel: str,
+    ylabel: str,
+    title: str = "",
+    ylim: tuple[float, float] | None = None,
+) -> Picture:
+    """Draw a group of bars for each of ``things``, one bar per name."""
+    figure, width = Picture(), 0.8 / len(named)
+    axes = figure.subplots()
+    keys = {}
+    for k, (name, heights) in enumerate(named.items()):
+        x = np.arange(len(things)) - 0.4 + (k + 0.5) * width
+        hatch = ["", "//", "..", "xx"][k % 4]
+        keys[name] = axes.bar(x, heights, width, color=_series(k)["color"], hatch=hatch, ec="white")
+    name_ticks(axes.xaxis, short_names(things), 8.6)
+    axes.set_ylim(ylim)
+    return _finish(figure, axes, keys, title=title, xlabel=xlabel, ylabel=ylabel)
+
+
+@styled
+def comparison_curves(comparison: "Comparison", measures: Sequence[str]) -> Picture:
+    """Draw each measure's mean and 95% band against the budget, one line per policy."""
+    figure, spent = Picture(4.4), comparison.spent
+    panels = figure.subplots(1, len(measures), squeeze=False)[0]
+    keys = {}
+    for axes, measure in zip(panels, measures, strict=True):
+        for k, policy in enumerate(comparison.curves[measure]):
+            mean, _ = comparison.estimate(measure, policy)
+            keys[policy] = axes.plot(spent, mean, marker="o" * (len(spent) == 1), **_series(k))[0]
+            low, high = comparison.interval(measure, policy)
+            axes.fill_between(spent, low, high, color=_series(k)["color"], alpha=0.15, lw=0)
+        axes.set(title=plain(measure[:1].upper() + measure[1:]), xlabel="replications")
+        axes.locator_params(axis="x", nbins=9 // len(measures) + 1)
+        if measure == CORRECT:
+            axes.set_ylim(0, 1.02)
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
+    repeats = len(next(iter(comparison.correct.values())))
+    heading = f"Judged by {comparison.judged_by}: mean of {repeats:,} repeats, with 95% bands"
+    estimated = " (against estimated true means)" * bool(comparison.note)
+    figure.suptitle(plain(heading + estimated), size=12, x=0.012, ha="left")
+    _legend(figure, keys)
+    return figure
+
+
+def _series(k: int) -> dict[str, Any]:
+    return {"color": SERIES[k % len(SERIES)], "ls": DASHES[k % len(DASHES)]}
+
+
+def _finish(figure: Picture, axes: Axes, keys: Mapping[str, Any], **words: str) -> Picture:
+    axes.set(**{place: plain(text) for place, text in words.items()})
+    if len(keys) > 1:
+        _legend(figure, keys)
+    return figure
+
+
+def _legend(figure: Picture, keys: Mapping[str, Any]) -> None:
+    columns = max(1, min(len(keys), 100 // (max(map(len, keys)) + 8)))
+    figure.legend(keys.values(), map(plain, keys), loc="outside lower center", ncols=columns)

@@ -1,0 +1,111 @@
+"""The marks that several views share."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from robustrs.arrays import Array, Pair
+from robustrs.plots.style import BEFORE, BELIEF, CROSS, SAMPLED, STAR, name_ticks, plain
+
+if TYPE_CHECKING:
+    from robustrs.plots.view import View
+
+LEGEND: dict[str, dict[str, Any]] = {
+    "before": {"marker": "o", "color": BEFORE, "mfc": "white", "ls": ""},
+    "after": {"marker": "o", "color": BELIEF, "ls": ""},
+    "sampled": {"marker": "D", "ms": 8, "color": SAMPLED, "ls": "", "zorder": 4},
+    "looks best": STAR,
+    "truth": CROSS,
+}
+
+
+def segments(x0: Array, y0: Array, x1: Array, y1: Array) -> tuple[Array, Array]:
+    """Join separate segments into the data of one line, which draws far faster than many."""
+    x0, y0, x1, y1, gap = np.broadcast_arrays(x0, y0, x1, y1, np.nan)
+    return np.stack([x0, x1, gap], axis=-1).ravel(), np.stack([y0, y1, gap], axis=-1).ravel()
+
+
+class Intervals:
+    """Means ± 2 standard deviations side by side, before and after a sample."""
+
+    def __init__(self, view: "View", axes: Axes, count: int) -> None:
+        self.x, self.shift = np.arange(count), 0.22 if count > 3 else 0.1
+        size, width = (6, 2) if count <= 25 else (3, 1)
+        self.layers = [
+            (view.marker(axes, color=style["color"], lw=width), view.marker(axes, **style, ms=size))
+            for style in (LEGEND["before"], LEGEND["after"])
+        ]
+        self.sampled = view.marker(axes, **LEGEND["sampled"])
+        self.truth = view.marker(axes, **CROSS)
+        axes.set_xlim(-0.6, count - 0.4)
+
+    def move(
+        self,
+        before: tuple[Array, Array] | None,
+        after: tuple[Array, Array],
+        sampled: int | None,
+        truth: Array | None,
+    ) -> None:
+        """``before`` and ``after`` are each a mean and a standard deviation."""
+        places = self.x - self.shift, self.x
+        for (bars, dots), x, state in zip(self.layers, places, (before, after), strict=True):
+            bars.set_visible(state is not None)
+            dots.set_visible(state is not None)
+            if state is not None:
+                mean, sd = state
+                bars.set_data(*segments(x, mean - 2 * sd, x, mean + 2 * sd))
+                dots.set_data(x, mean)
+        where = [] if sampled is None else [sampled]
+        self.sampled.set_data(where, after[0][where])
+        self.truth.set_data(([], []) if truth is None else (self.x + self.shift, truth))
+
+
+class Bars:
+    """One bar per alternative, with the sampled one picked out."""
+
+    def __init__(self, view: "View", axes: Axes, count: int, colour: str) -> None:
+        edges = (np.arange(count)[:, None] + [-0.36, 0.36]).ravel()
+        self.all, self.sampled = (
+            view.moving(axes.stairs(np.zeros(2 * count - 1), edges, fill=True, color=color))
+            for color in (colour, SAMPLED)
+        )
+        axes.set_xlim(-0.6, count - 0.4)
+
+    def move(self, heights: Array, sampled: int | None = None) -> None:
+        with_gaps = np.zeros(2 * len(heights) - 1)
+        with_gaps[::2] = heights
+        self.all.set_data(with_gaps)
+        is_sampled = np.arange(len(with_gaps)) / 2 == sampled
+        self.sampled.set_data(np.where(is_sampled, with_gaps, 0))
+
+
+class Heatmap:
+    """A number per pair, alternatives across and scenarios up, with the sampled pair boxed."""
+
+    def __init__(
+        self, view: "View", axes: Axes, title: str, colours: str, scale: Normalize
+    ) -> None:
+        labels, shape = view.labels, view.run.problem.shape
+        edges = (np.arange(size + 1) - 0.5 for size in shape)
+        self.mesh = view.moving(
+            axes.pcolormesh(*edges, np.zeros(shape).T, cmap=colours, norm=scale)
+        )
+        box = Rectangle((0, 0), 1, 1, fill=False, color=SAMPLED, lw=3, zorder=4, clip_on=False)
+        self.box = view.moving(axes.add_patch(box))
+        self.key = view.figure.colorbar(self.mesh, ax=axes, pad=0.02, aspect=14)
+        self.key.locator = MaxNLocator(4, integer=True)
+        axes.set(
+            title=plain(title), xlabel=plain(labels.alternative), ylabel=plain(labels.scenario)
+        )
+        name_ticks(axes.xaxis, labels.alternatives, 3.4)
+        name_ticks(axes.yaxis, labels.scenarios, 1.5)
+
+    def move(self, values: Array, sampled: Pair | None) -> None:
+        self.mesh.set_array(values.T)
+        self.box.set_visible(sampled is not None)
+        if sampled is not None:
+            self.box.set(xy=(sampled.alternative - 0.5, sampled.scenario - 0.5))

@@ -1,0 +1,99 @@
+"""One look for every picture: one colour for one meaning, and type that a projector can show."""
+
+import io
+import math
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+# Okabe and Ito's palette, which survives colour blindness. Shapes repeat what colours say.
+BEFORE, BELIEF, SAMPLED, LEADER, TRUTH = "#999999", "#0072B2", "#D55E00", "#009E73", "#000000"
+SCORE, COUNT = "#E69F00", "#56B4E9"
+SERIES = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000"]
+DASHES = ["-", "--", "-.", ":"]
+
+STAR: dict[str, Any] = {
+    "marker": "*",
+    "ms": 19,
+    "color": LEADER,
+    "mec": "white",
+    "ls": "",
+    "zorder": 5,
+}
+CROSS: dict[str, Any] = {"marker": "x", "ms": 8, "mew": 2, "color": TRUTH, "ls": "", "zorder": 6}
+
+_RC: Any = {
+    "font.size": 12,
+    "axes.titlesize": 12,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "lines.linewidth": 2,
+}
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def styled(draw: Callable[P, T]) -> Callable[P, T]:
+    """Draw in the house style, whatever the user's own settings, and leave those alone."""
+
+    @wraps(draw)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
+        with mpl.rc_context():
+            mpl.rcdefaults()
+            mpl.rcParams.update(_RC)
+            return draw(*args, **kwargs)
+
+    return wrapper
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook, with no pyplot and no magic."""
+
+    def __init__(self, height: float = 4.0, width: float = 10.0) -> None:
+        super().__init__((width, height), dpi=100, layout="constrained")
+        self.agg = FigureCanvasAgg(self)
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
+@styled
+def png(figure: Figure) -> bytes:
+    """Return a figure as a PNG file's bytes."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def plain(text: str) -> str:
+    """Keep a user's text as text: matplotlib would read "$5 or $6" as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def name_ticks(axis: Axis, names: Sequence[str], inches: float) -> None:
+    """Label positions 0, 1, … with as many of ``names`` as fit along an axis this long."""
+    names = [name if len(name) <= 18 else name[:17] + "…" for name in names]
+    across = axis is axis.axes.xaxis
+    width = 0.11 * max(map(len, names)) + 0.08 if across else 0.24
+    slanted = across and 0.6 < width > inches / len(names)
+    every = math.ceil(len(names) * (0.35 if slanted else width) / inches)
+    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    axis.set_ticks(range(0, len(names), every), [plain(name) for name in names[::every]], **slant)
+
+
+def padded(values: ArrayLike) -> tuple[float, float]:
+    """Return axis limits with a margin around ``values``, even if they are all equal."""
+    low, high = np.min(values), np.max(values)
+    margin = 0.07 * (high - low) or 0.1 * abs(high) or 1.0
+    return low - margin, high + margin

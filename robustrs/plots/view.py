@@ -1,0 +1,182 @@
+"""A figure of a run that moves from step to step by redrawing only what changes."""
+
+import textwrap
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from robustrs.arrays import Array
+from robustrs.beliefs import Belief
+from robustrs.checks import whole
+from robustrs.labels import plural
+from robustrs.plots.marks import LEGEND
+from robustrs.plots.quick_png import quick_png
+from robustrs.plots.style import Picture, padded, plain, styled
+
+if TYPE_CHECKING:
+    from robustrs.runs import Run, Step
+
+A = TypeVar("A", bound=Artist)
+CAPTION_INCHES = 1.05
+
+
+class View(ABC):
+    """Position 0 shows the belief that a run starts from, and position ``n`` its ``n``-th step.
+
+    A subclass draws the axes once in :meth:`build`, marks the artists that change with
+    :meth:`moving`, and sets their data in :meth:`move`.
+    """
+
+    height: ClassVar[float] = 6.6
+
+    @styled
+    def __init__(self, run: "Run") -> None:
+        self.run, self.labels, self.truth = run, run.problem.labels, run.problem.true_means
+        self.figure = Picture(self.height)
+        self.figure.set_layout_engine(
+            "constrained", rect=(0, 0, 1, 1 - CAPTION_INCHES / self.height)
+        )
+        self._moving: list[Artist] = []
+        self._background: Any = None
+        self.heading = self._line_of_text(0.1, weight="bold", size=13)
+        self.sentence = self._line_of_text(0.38, linespacing=1.25)
+        self.build()
+        keys = self.legend()
+        self.figure.legend(
+            [Line2D([], [], **style) for style in keys.values()],
+            keys,
+            loc="outside lower center",
+            ncols=min(len(keys), 6),
+            columnspacing=1.2,
+            handletextpad=0.3,
+        )
+
+    @abstractmethod
+    def build(self) -> None:
+        """Draw all that holds still, and create the moving artists."""
+
+    @abstractmethod
+    def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
+        """Show ``belief``, which ``step`` led to; there is no step at position 0."""
+
+    def legend(self) -> dict[str, dict[str, Any]]:
+        """Return the marks to explain, by name."""
+        return {k: v for k, v in LEGEND.items() if k != "truth" or self.truth is not None}
+
+    def moving(self, artist: A) -> A:
+        """Register an artist that changes from frame to frame."""
+        artist.set_in_layout(False)
+        self._moving.append(artist)
+        return artist
+
+    def marker(self, axes: Axes, **style: Any) -> Line2D:
+        """Return an empty moving line, or set of points."""
+        return self.moving(axes.plot([], [], **style)[0])
+
+    @styled
+    def show(self, position: int, *, truth: bool = False) -> Picture:
+        """Return the figure at a position."""
+        self._go_to(position, truth)
+        return self.figure
+
+    def frame(self, position: int, *, truth: bool = False) -> bytes:
+        """Return the panels at a position as a PNG, quickly, and set ``caption`` to its words.
+
+        The caption is left for the page to print: matplotlib takes as long over it as over all the rest.
+        """
+        canvas = self.figure.agg
+        if self._background is None:
+            self._draw_background()
+        self._go_to(position, truth)
+        canvas.restore_region(self._background)
+        for artist in sorted(self._moving, key=Artist.get_zorder):
+            if artist not in (self.heading, self.sentence):
+                self.figure.draw_artist(artist)
+        panels = np.asarray(canvas.buffer_rgba())[int(CAPTION_INCHES * self.figure.dpi) :]
+        return quick_png(panels)
+
+    def output_limits(self, sds: float = 2) -> tuple[float, float]:
+        """Return limits that hold the truth and every mean ± ``sds`` sd, so axes stay still."""
+        ends = [] if self.truth is None else [self.truth.min(), self.truth.max()]
+        for belief in self.run.steps.replay():
+            reach = sds * belief.sd
+            ends += [(belief.mean - reach).min(), (belief.mean + reach).max()]
+        return padded(ends)
+
+    def leader(self, belief: Belief) -> int:
+        """Return the position of the alternative that looks best."""
+        return int(self.run.criterion.best(belief.mean, maximize=belief.maximize))
+
+    def relative_scores(self, step: "Step | None") -> Array:
+        """Rescale a step's scores to run from 0 to 1: their size changes by orders of magnitude."""
+        if step is None or step.scores.max() == -np.inf:
+            return np.zeros(self.run.problem.shape)
+        scores = step.scores
+        if self.run.policy.log_scores:
+            return np.exp(scores - scores.max())
+        finite = scores[np.isfinite(scores)]
+        if not finite.size or finite.min() == finite.max():
+            return 1.0 * (scores == scores.max())
+        return np.clip((scores - finite.min()) / np.ptp(finite), 0, 1)
+
+    @property
+    def score_ticks(self) -> list[str]:
+        return ["zero" if self.run.policy.log_scores else "lowest", "highest"]
+
+    @styled
+    def _draw_background(self) -> None:
+        for artist in self._moving:
+            artist.set_animated(True)
+        self.figure.agg.draw()
+        self.figure.set_layout_engine("none")
+        self._background = self.figure.agg.copy_from_bbox(self.figure.bbox)
+        for artist in self._moving:
+            artist.set_animated(False)
+
+    def _go_to(self, position: int, truth: bool) -> None:
+        run = self.run
+        if truth and self.truth is None:
+            raise ValueError("The truth is not known. Give the problem true_means= to show it.")
+        if whole(position, "step", 0) > len(run.steps):
+            raise IndexError(f"There is no step {position}. Choose 0 to {len(run.steps)}.")
+        step = run.steps[position - 1] if position else None
+        belief = step.after if step else run.steps.belief_after(0)
+        self.move(belief, step, truth)
+
+        heading = (
+            f"{run.policy.name}, step {position:,} of {len(run.steps):,}  ·  "
+            f"{belief.counts.sum():,} spent  ·  {self.verdict(belief, truth)}"
+        )
+        if step:
+            sentences = [step.reason, step.outcome]
+        elif run.plan.pilot:
+            each = "pair" if run.problem.shape[1] > 1 else self.labels.alternative
+            sentences = [
+                f"The belief after a pilot of {plural(run.plan.pilot, 'replication')} per {each}."
+            ]
+        else:
+            sentences = ["The prior, before any simulation."]
+        self.caption = [heading, *sentences]
+        lines = [line for sentence in sentences for line in textwrap.wrap(sentence, 108)]
+        if len(lines) > 3:
+            lines = textwrap.wrap(" ".join(sentences), 108, max_lines=3, placeholder=" …")
+        self.heading.set(text=plain(heading), size=min(13, 13 * 88 / len(heading)))
+        self.sentence.set_text(plain("\n".join(lines)))
+
+    def verdict(self, belief: Belief, truth: bool) -> str:
+        """Say what the answer would be if the run stopped here."""
+        verdict = f"{self.labels.row(self.leader(belief))} looks best"
+        if not truth or self.truth is None:
+            return verdict
+        losses = self.run.criterion.losses(self.truth, maximize=belief.maximize)
+        if losses[self.leader(belief)] == losses.min():
+            return f"{verdict}, and it is"
+        return f"{verdict}, but {self.labels.alternatives[losses.argmin()]} is"
+
+    def _line_of_text(self, inches_down: float, **style: Any) -> Any:
+        y = 1 - inches_down / self.height
+        return self.moving(self.figure.text(0.012, y, "", va="top", **style))
