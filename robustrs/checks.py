@@ -21,7 +21,7 @@ def numbers(values: Any, name: str, *, least: float = -np.inf, infinite: bool = 
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
-        array = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
+        array: Array = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be real numbers, in a list or array ({error}).") from None
     bad = np.isnan(array) if infinite else ~np.isfinite(array)

@@ -37,32 +37,34 @@ def log_sum(weights: Array, logs: Array) -> Array:
 
 
 def envelope(a: Array, b: Array) -> tuple[Array, Array]:
-    """Return the kinks of ``z -> max_j(a_j + b_j z)``: where each is, and the slope it adds.
+    """Return the kinks of ``z -> max_j(a_j + b_j z)`` from left to right, and the slopes between.
 
-    ``a`` and ``b`` broadcast to ``(..., lines)``. Both results have shape ``(..., kinks)``, from
-    left to right; an envelope with fewer kinks than the others is padded with ``(inf, 0)``.
+    ``a`` and ``b`` broadcast to ``(..., lines)``. The results have shapes ``(..., k)`` and
+    ``(..., k + 1)``. An envelope with fewer kinks than the others repeats its last slope, with
+    kinks at infinity.
     """
     a, b = np.broadcast_arrays(a, b)
     batch, lines = a.shape[:-1], a.shape[-1]
     a, b = a.reshape(-1, lines), b.reshape(-1, lines)
-    kinks, bends = np.full(a.shape, np.inf), np.zeros(a.shape)
+    kinks, slopes = np.full(a.shape, np.inf), np.empty(a.shape)
 
     # Far to the left the least steep line is on top. Walk right: of the steeper lines, the
     # first to cross it takes over. An envelope leaves the loop when no line does.
     top = np.where(b == b.min(axis=1, keepdims=True), a, -np.inf).argmax(axis=1)
-    walking, found = np.arange(len(a)), 0
+    walking, k = np.arange(len(a)), 0
     while True:
-        rise = b - b[at(top)][:, None]
+        slopes[walking, k] = slope = b[at(top)]
+        rise = b - slope[:, None]
         with np.errstate(all="ignore"):
             crossing = np.where(rise > 0, (a[at(top)][:, None] - a) / rise, np.inf)
         top = crossing.argmin(axis=1)
-        kink, bend = crossing[at(top)], rise[at(top)]
+        kinks[walking, k] = kink = crossing[at(top)]
         more = kink < np.inf
         if not more.any():
-            return kinks[:, :found].reshape(*batch, found), bends[:, :found].reshape(*batch, found)
+            return kinks[:, :k].reshape(*batch, k), slopes[:, : k + 1].reshape(*batch, k + 1)
         walking, a, b, top = walking[more], a[more], b[more], top[more]
-        kinks[walking, found], bends[walking, found] = kink[more], bend[more]
-        found += 1
+        slopes[:, k + 1] = slopes[:, k]
+        k += 1
 
 
 def log_expected_gain(a: ArrayLike, b: ArrayLike) -> Array:
@@ -79,5 +81,5 @@ def log_expected_gain(a: ArrayLike, b: ArrayLike) -> Array:
     a, b = np.broadcast_arrays(numbers(a, "a"), numbers(b, "b"))
     if a.ndim == 0 or a.shape[-1] == 0:
         raise ValueError("a and b hold no lines. Give each at least one number, in a list.")
-    kinks, bends = envelope(a, b)
-    return log_sum(bends, log_excess(kinks))
+    kinks, slopes = envelope(a, b)
+    return log_sum(np.diff(slopes), log_excess(kinks))

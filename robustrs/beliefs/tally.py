@@ -8,7 +8,7 @@ POOLED_WEIGHT = 4  # the pooled variance counts as this many replications of eac
 
 
 class Tally(Batched):
-    r"""The ``counts``, sample ``mean`` and ``noise_var`` of each pair, all of shape ``(..., M, K)``.
+    r"""Each pair's ``counts``, sample ``mean`` and ``noise_var``, all of shape ``(..., M, K)``.
 
     It starts from the ``pilot``'s outputs, of shape ``(..., M, K, replications)``. Without
     ``noise_sd`` it estimates the variance of one replication as
@@ -20,6 +20,9 @@ class Tally(Batched):
     sampled again. For that reason too, an alternative whose pilot shows no noise borrows the
     others' average.
     """
+
+    mean: Array
+    squares: Array  # the sum of squared deviations from the mean
 
     def __init__(self, pilot: Array, noise_sd: Array | None) -> None:
         n = pilot.shape[-1]

@@ -73,9 +73,10 @@ class OCBA(Policy):
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         pair = decision.pair
         had = belief.counts[pair]
+        ideal = had + decision.scores[pair]
         return (
             f"Sample {labels.pair(pair)}: its ideal share is {self.shares(belief)[pair]:.1%}, or "
-            f"{had + decision.scores[pair]:,.1f} replications, and with {had:,} it is furthest behind."
+            f"{ideal:,.1f} replications, and with {had:,} it is furthest behind."
         )
 
 

@@ -73,7 +73,7 @@ class Policy(ABC):
         opening = f"Sample {labels.pair(decision.pair)}: its {self.score_name}, {write(score)},"
         if not others.size:
             return f"{opening} is the only one."
-        if ties := np.count_nonzero(others == score):
+        if ties := int((others == score).sum()):
             return (
                 f"{opening} ties with {plural(ties, 'other')}, and none of them has fewer samples."
             )

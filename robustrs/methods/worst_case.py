@@ -77,16 +77,15 @@ class NKG(_WorstCasePolicy):
         room = best_rival(belief.loss.max(axis=-1))[..., None, None] - a
         with np.errstate(all="ignore"):
             meets = room / b
-        lefts, rights = np.where(b < 0, meets, -np.inf), np.where(b > 0, meets, np.inf)
-        left, right = lefts.max(axis=-1), rights.min(axis=-1)
+        left = np.where(b < 0, meets, -np.inf).max(axis=-1)
+        right = np.where(b > 0, meets, np.inf).min(axis=-1)
         dips_below_cap = (left < right) & ((b != 0) | (room > 0)).all(axis=-1)
 
-        ends = np.stack([left, right], axis=-1)
-        end_bends = np.stack([b[at(lefts.argmax(axis=-1))], b[at(rights.argmin(axis=-1))]], axis=-1)
-        helps = log_sum(np.abs(end_bends), log_excess(ends))
-        kinks, bends = envelope(a, b)
-        between = (left[..., None] < kinks) & (kinks < right[..., None])
-        hurts = log_sum(bends * between, log_excess(kinks))
+        kinks, slopes = envelope(a, b)
+        past_left, before_right = kinks > left[..., None], kinks < right[..., None]
+        end_slopes = slopes[at((~past_left).sum(axis=-1))], slopes[at(before_right.sum(axis=-1))]
+        helps = log_sum(np.abs(np.stack(end_slopes, -1)), log_excess(np.stack([left, right], -1)))
+        hurts = log_sum(np.diff(slopes) * (past_left & before_right), log_excess(kinks))
 
         matters = dips_below_cap & (helps != hurts)
         with np.errstate(all="ignore"):

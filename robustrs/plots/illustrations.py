@@ -1,5 +1,7 @@
 """Pictures of single ideas, for the lessons."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -43,9 +45,17 @@ def bayes_update(
 
 @styled
 def envelope_of_lines(
-    a: ArrayLike, b: ArrayLike, *, ylim: tuple[float, float] | None = None
+    a: ArrayLike,
+    b: ArrayLike,
+    *,
+    names: Sequence[str] = (),
+    ylim: tuple[float, float] | None = None,
+    tallest_gain: float | None = None,
 ) -> Picture:
-    """Draw the costs ``a + b Z``, both of shape ``(lines,)``, the lowest of them, and the gain."""
+    """Draw the costs ``a + b Z``, both of shape ``(lines,)``, the lowest of them, and the gain.
+
+    ``ylim`` and ``tallest_gain`` hold the axes of the two panels still.
+    """
     a, b, z = observations(a, "a"), observations(b, "b"), np.linspace(-3, 3, 601)
     lines = a[:, None] + b[:, None] * z
     best, kept = lines.min(axis=0), lines[a.argmin()]
@@ -56,6 +66,8 @@ def envelope_of_lines(
     top.plot(z, best, color=LEADER, lw=6, alpha=0.55, label="best line", zorder=1.5)
     top.fill_between(z, best, kept, color=SCORE, alpha=0.5, lw=0, label="gain from switching")
     top.set(title="The estimates after one more sample", ylabel="estimated cost", ylim=ylim)
+    for name, height in zip(names, lines[:, -1], strict=False):
+        top.annotate(plain(name), (3, height), (6, 0), textcoords="offset points", va="center")
 
     weighted = (kept - best) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
     bottom.fill_between(z, weighted, color=SCORE, lw=0)
@@ -64,7 +76,7 @@ def envelope_of_lines(
         title=f"Gain × density of Z: the area, {area}, is the knowledge gradient",
         xlabel="surprise Z in the sample",
         xlim=(-3, 3),
-        ylim=(0, None),
+        ylim=(0, tallest_gain),
     )
     figure.legend(loc="outside lower center", ncols=4)
     return figure

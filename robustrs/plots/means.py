@@ -1,6 +1,6 @@
 """Views of a run without scenarios."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -78,7 +78,7 @@ class EnvelopeView(MeansView):
         keys = [self.envelope, self.gain, self.seen]
         names = ["best line", "gain from switching", "the Z that came"]
         # The envelope runs along the good side of the panel, so the key goes on the other.
-        corner = "lower center" if self.run.problem.maximize else "upper center"
+        corner: Any = "lower center" if self.run.problem.maximize else "upper center"
         key = axes.legend(keys, names, loc=corner, frameon=True, edgecolor="none", fontsize=11)
         self.moving(key)
 

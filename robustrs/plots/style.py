@@ -88,7 +88,7 @@ def name_ticks(axis: Axis, names: Sequence[str], inches: float) -> None:
     width = 0.11 * max(map(len, names)) + 0.08 if across else 0.24
     slanted = across and 0.6 < width > inches / len(names)
     every = math.ceil(len(names) * (0.35 if slanted else width) / inches)
-    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    slant: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
     axis.set_ticks(range(0, len(names), every), [plain(name) for name in names[::every]], **slant)
 
 

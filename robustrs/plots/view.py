@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from robustrs.runs import Run, Step
 
 A = TypeVar("A", bound=Artist)
-CAPTION_INCHES = 1.05
+CAPTION_INCHES = 1.15
 
 
 class View(ABC):
@@ -86,7 +86,7 @@ class View(ABC):
     def frame(self, position: int, *, truth: bool = False) -> bytes:
         """Return the panels at a position as a PNG, quickly, and set ``caption`` to its words.
 
-        The caption is left for the page to print: matplotlib takes as long over it as over all the rest.
+        The page prints the caption: matplotlib takes as long over it as over all the rest.
         """
         canvas = self.figure.agg
         if self._background is None:

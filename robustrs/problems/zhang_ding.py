@@ -1,4 +1,4 @@
-"""The problems of Zhang and Ding, *Sequential Sampling for Bayesian Robust Ranking and Selection*."""
+"""From Zhang and Ding, *Sequential Sampling for Bayesian Robust Ranking and Selection*."""
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def nkg_trap(*, floor: float = -1.0, rival: float = 2.0, hidden: float = 4.0) ->
 
     Alternative A costs ``hidden`` under scenario 0, believed to be N(0, 3²), and a known ``floor``
     under scenario 1. B costs a known ``rival`` under both. The noise is 1. The trap is set when
-    ``floor < 0 < rival`` and ``floor + rival > 0``. The example is the paper's; the numbers are ours.
+    ``floor < 0 < rival`` and ``floor + rival > 0``. The default numbers are ours.
     """
     floor, rival = number(floor, "floor"), number(rival, "rival")
     return NormalProblem(

@@ -122,7 +122,7 @@ def draw_seed(rng: Seed) -> int:
 
 
 def choose_criterion(given: Criterion | None, policies: list[Policy], scenarios: int) -> Criterion:
-    """Return the user's criterion, or else the one that the policies aim at, or else the average."""
+    """Return the user's criterion, or else the policies' own, or else the average."""
     if given is None:
         aims = {policy.criterion for policy in policies if policy.criterion} or {Average()}
         if len(aims) > 1:

@@ -121,7 +121,7 @@ def _repeat(
             spent.append(driver.spent)
             grades.append([_measured(*item, driver.belief, truth) for item in measures.items()])
         if (asked := driver.ask()) is None:
-            return np.array(spent), np.moveaxis(grades, 0, -1)
+            return np.array(spent), np.stack(grades, axis=-1)
         driver.tell(batch.sample(*asked, rng))
         advance(asked[1])
 

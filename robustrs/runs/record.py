@@ -38,15 +38,9 @@ class Step:
 
     @property
     def outcome(self) -> str:
-        error, n = self.after.sd[self.pair], len(self.outputs)
-        seen, old, new = (
-            rounded(value, error)
-            for value in (
-                self.outputs.mean(),
-                self.before.mean[self.pair],
-                self.after.mean[self.pair],
-            )
-        )
+        pair, n = self.pair, len(self.outputs)
+        seen = rounded(self.outputs.mean(), (self.after.noise_var[pair] / n) ** 0.5)
+        old, new = (rounded(b.mean[pair], self.after.sd[pair]) for b in (self.before, self.after))
         result = f"The output was {seen}" if n == 1 else f"The {n:,} outputs averaged {seen}"
         change = f"stayed at {old}" if old == new else f"went from {old} to {new}"
         return f"{result}, and the estimate {change}."

@@ -14,6 +14,8 @@ from robustrs.plots import png
 class Panel(widgets.VBox):
     """``controls`` above an ``image``, and a ``message`` if the last change failed."""
 
+    children: tuple[widgets.Widget, ...]
+
     def __init__(self, controls: dict[str, widgets.Widget]) -> None:
         for name, control in controls.items():
             if not isinstance(control, widgets.ValueWidget):

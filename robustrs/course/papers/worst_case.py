@@ -20,7 +20,7 @@ POLICIES = {
     "MAWKG": rs.MAWKG(),
 }
 STATISTICS = ("Q1", "median", "Q3", "max", "mean")
-TABLE_1 = {  # as published: budget -> policy -> the five statistics
+TABLE_1: dict[int, dict[str, tuple[float, ...]]] = {  # as published, by budget and policy
     20: {
         "EA": (0.2145, 0.6276, 1.0273, 2.6338, 0.6842),
         "MV": (0.1535, 0.5569, 0.9421, 2.6750, 0.6020),
@@ -97,7 +97,7 @@ def reproduce(*, full: bool, repeats: int | None, rng: Seed, n_jobs: int | None)
     result = experiment(repeats, rng, n_jobs=n_jobs)
     text = (
         f"Zhang and Ding, Table 1: {NOC} after N samples.\n"
-        f"Ours: {repeats:,} problems, ± a bootstrap standard error (only a rough one for the max).\n"
+        f"Ours: {repeats:,} problems, ± a bootstrap standard error (a rough one for the max).\n"
         f"Paper: 1,000 problems.\n\n{table(result)}"
     )
     return Report(text, result.plot([CORRECT, NOC]))

@@ -1,0 +1,62 @@
+"""A real JupyterLab, started by ``robustrs lab``, and a headless Chromium to look at it."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    if path := next(filter(None, map(shutil.which, names)), None):
+        return path
+    give_up = pytest.fail if os.environ.get("ROBUSTRS_REQUIRE_BROWSER") else pytest.skip
+    give_up("Chromium is not on PATH. Install it, or set CHROMIUM to its executable.")
+
+
+@pytest.fixture
+def page(chromium):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 1400, "height": 1200})
+        page.set_default_timeout(90_000)
+        yield page
+        browser.close()
+
+
+@pytest.fixture(scope="session")
+def server(chromium, tmp_path_factory):
+    """Jupyter's own record of the running server: its ``url``, ``token`` and so on."""
+    home = tmp_path_factory.mktemp("jupyter")
+    folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_SETTINGS_DIR"]
+    env = os.environ | {name: str(home / name) for name in [*folders, "JUPYTERLAB_WORKSPACES_DIR"]}
+    for plugin, setting in {
+        "notebook-extension/tracker": {
+            "windowingMode": "none"
+        },  # or cells off screen are not drawn
+        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    }.items():
+        path = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
+        path.parent.mkdir(parents=True)
+        path.write_text(json.dumps(setting))
+    command = [sys.executable, "-m", "robustrs", "lab", home / "lessons", "--no-browser"]
+    flags = ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
+    with open(home / "log", "w") as log:
+        process = subprocess.Popen([*command, *flags], env=env, stdout=log, stderr=log)
+    try:
+        deadline = time.monotonic() + 60
+        while "is running at" not in (home / "log").read_text():
+            assert process.poll() is None and time.monotonic() < deadline, (
+                home / "log"
+            ).read_text()
+            time.sleep(0.2)
+        yield json.loads(next((home / "JUPYTER_RUNTIME_DIR").glob("jpserver-*.json")).read_text())
+    finally:
+        process.terminate()
+        process.wait(30)

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import robustrs as rs
+
+settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("seeded")
+
+POLICIES = [rs.EqualAllocation, rs.MaxVariance, rs.OCBA, rs.KG, rs.NKG, rs.MKG, rs.MWKG, rs.MAWKG]
+
+
+@pytest.fixture(params=POLICIES, ids=lambda policy: policy.__name__)
+def policy(request):
+    """Every policy for a plain `Problem`, in turn."""
+    return request.param()
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(scope="session")
+def days():
+    return rs.datasets.restaurant_demand("steak")
+
+
+@pytest.fixture(scope="session")
+def kitchen(days):
+    """A small restaurant problem with scenarios."""
+    return rs.problems.restaurant(rs.BayesianBootstrap(days[:20]).sample(4, rng=0), [22, 30, 38])

@@ -1,0 +1,50 @@
+import nbformat
+import pytest
+
+from robustrs.course import lab
+from robustrs.course.cli import main
+
+
+def test_reproduce_worst_case(tmp_path, capsys):
+    figure = tmp_path / "figure.png"
+    main(["reproduce", "worst-case", "--repeats", "4", "--jobs", "1", "--figure", str(figure)])
+    rows = [line for line in capsys.readouterr().out.splitlines() if line.count("±") == 3]
+    assert len(rows) == 6 * 5
+    assert rows[-1].split()[:2] == ["MAWKG", "mean"] and rows[-1].endswith("0.0114")
+    assert figure.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "usage"),
+        ("lab a b", "usage"),
+        ("reproduce best-case", "invalid choice"),
+        ("reproduce worst-case --repeats 0", "at least 2"),
+        ("reproduce worst-case --figure nowhere/a.png", "folder that exists"),
+    ],
+)
+def test_mistakes_get_a_message(arguments, message, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(arguments.split())
+    assert message in capsys.readouterr().err
+
+
+def test_lab_passes_flags_on_and_never_overwrites(tmp_path, monkeypatch):
+    calls = []
+    monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", calls.append)
+    (tmp_path / lab.FIRST_LESSON).write_text("my notes")
+    main(["lab", str(tmp_path), "--port", "9000"])
+    main(["lab", "--ip=localhost"])
+    assert calls[0][-2:] == ["--port", "9000"] and "--ServerApp.ip=127.0.0.1" in calls[0]
+    assert [flag for flag in calls[1] if "ip=" in flag] == ["--ip=localhost"]
+    assert (tmp_path / lab.FIRST_LESSON).read_text() == "my notes"
+    assert len(list(tmp_path.glob("*.ipynb"))) == len(list(lab.lessons().glob("*.ipynb")))
+
+
+def test_refresh_stores_a_picture_and_no_widget(tmp_path):
+    path = tmp_path / "lesson.ipynb"
+    code = "import robustrs as rs; rs.run(rs.problems.nkg_trap(), rs.MKG(), budget=2)"
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), path)
+    main(["refresh", str(path)])
+    assert set(nbformat.read(path, 4).cells[0].outputs[0].data) == {"image/png", "text/plain"}

@@ -1,0 +1,126 @@
+"""nbval shows that the lessons run. These tests move their controls and check what they claim."""
+
+import re
+
+import nbformat
+import numpy as np
+import pytest
+
+from robustrs.course.lab import lessons
+from robustrs.widgets import Stepper
+from robustrs.widgets.panel import Panel
+
+LESSONS = sorted(lessons().glob("*.ipynb"))
+
+
+class Lesson:
+    """A lesson after Run All: its variables, its panels and its prose."""
+
+    def __init__(self, path):
+        self.path, self.cells = path, nbformat.read(path, 4).cells
+        self.prose = "\n".join(cell.source for cell in self.cells if cell.cell_type == "markdown")
+        self.names, self.panels, build = {}, [], Panel.__init__
+
+        def remember(panel, controls):
+            self.panels.append(panel)
+            build(panel, controls)
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(Panel, "__init__", remember)
+            for cell in self.cells:
+                if cell.cell_type == "code":
+                    exec(cell.source, self.names)
+
+
+@pytest.fixture(scope="module", params=LESSONS, ids=lambda path: path.stem)
+def lesson(request):
+    return Lesson(request.param)
+
+
+def test_it_reads_well_without_a_kernel(lesson):
+    shown = [output for cell in lesson.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in shown) >= len(lesson.panels)
+    assert not any(output.get("name") == "stderr" for output in shown)
+    assert "vnd.jupyter.widget" not in lesson.path.read_text("utf-8")
+    for target in re.findall(r"\]\(([^)#]+)", lesson.prose):
+        assert (lesson.path.parent / target).exists(), target
+
+
+def test_every_control_answers_at_its_extremes(lesson):
+    assert any(isinstance(panel, Stepper) for panel in lesson.panels)
+    for panel in lesson.panels:
+        for name, control in panel.controls.items():
+            start, count, pictures = control.index, len(control.options), set()
+            stops = range(count) if type(control).__name__ == "Dropdown" else [0, count - 1]
+            for control.index in stops:
+                assert panel.message.value == "", name
+                pictures.add(bytes(panel.image.value))
+                if isinstance(panel, Stepper):
+                    walk(panel)
+            assert len(pictures) == len(stops), name
+            control.index = start
+
+
+def walk(stepper):
+    start, last, pictures = stepper.position.value, len(stepper.run.steps), set()
+    for stepper.position.value in (0, last):
+        assert f"step {stepper.position.value:,} of {last:,}" in stepper.caption.value
+        pictures.add(bytes(stepper.image.value))
+    if not stepper.truth.disabled:
+        stepper.truth.value = True
+        pictures.add(bytes(stepper.image.value))
+        stepper.truth.value = False
+    assert len(pictures) == 3 - stepper.truth.disabled and stepper.message.value == ""
+    stepper.position.value = start
+
+
+def test_the_prose_and_the_solutions_are_true(lesson):
+    names = dict(lesson.names)
+    for solution in re.findall(r"```python\n(.*?)```", lesson.prose, re.S):
+        exec(solution, names)
+    globals()[f"claims_{lesson.path.name[:2]}"](type("Names", (), names))
+
+
+def final(result, measure="correct selection"):
+    return [curve[:, -1].mean() for curve in result.curves[measure].values()]
+
+
+def claims_00(n):
+    best = [n.orders[n.rs.problems.expected_cost(n.orders, n.days[:k]).argmin()] for k in (20, 760)]
+    assert best == [36, 26]
+
+
+def claims_01(n):
+    assert np.round(final(n.race), 1).tolist() == [0.7, 0.9]
+    assert final(n.hasty)[0] > final(n.hasty)[1]
+    assert final(n.result)[0] == pytest.approx(n.exact(1100), abs=0.02)
+    assert final(n.result)[1] > n.exact(3300)
+    assert final(n.greed)[0] < final(n.greed)[1]
+    assert max(final(n.near_ties)) < 0.5 and max(final(n.near_ties, "opportunity cost")) < 1
+
+
+def claims_02(n):
+    assert n.kg.argmax() == 1 and n.rs.KG().scores(n.unsure).argmax() == 0
+    assert np.argmin(final(n.race, "opportunity cost")) == 2
+    assert n.learn(200, 0).counts[[0, -1]].sum() == 1000
+    assert np.round(n.worth[1] / n.worth[0]) == 5 and n.worth[2] < 1.3 * n.worth[1]
+
+
+def claims_03(n):
+    assert n.simulate(1_000_000).selected == 36
+    assert round(n.paid / n.expected_cost(26, n.future), 1) == 1.4
+    assert np.mean(n.winners <= 26) < 0.01
+    assert abs(np.diff(np.mean(n.regret, axis=0))) < 0.2
+    assert np.round([np.std(n.poisson), np.std(n.library)], 1).tolist() == [1.2, 2.1]
+    assert np.round([n.seen.mean(), n.seen.var()]).tolist() == [29, 93]
+
+
+def claims_04(n):
+    cost = {name: curve.mean(axis=0) for name, curve in n.result.curves[n.paper.NOC].items()}
+    assert 3 * max(cost[k][50] for k in ("MKG", "MWKG", "MAWKG")) < min(
+        cost["EA"][50], cost["MV"][50]
+    )
+    assert [name for name in cost if cost[name][100] > 0.02] == ["NKG"]
+    assert (np.diff(np.mean(n.extra, axis=0)) > 0).all()
+    assert n.run.selected in (34, 36, 38)
+    assert final(n.duel)[0] > final(n.duel)[1] - 0.1

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import robustrs as rs
+from robustrs.runs.batch import Batch
+from robustrs.runs.driver import Driver, Plan
+
+
+def normal(mean, scenario, n, rng):
+    return rng.normal(mean, 4, n)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        rs.NormalProblem([0, 1], 4),
+        rs.Problem(normal, [0, 1], true_means=[0, 1]),
+        rs.Problem(normal, [0, -1], true_means=[0, -1], maximize=True),
+        lambda rng: rs.Problem(normal, [0, 1], true_means=[0, 1]),
+    ],
+    ids=["normal", "shared", "maximize", "one each"],
+)
+def test_equal_allocation_matches_its_closed_form(problem):
+    result = rs.compare(problem, [rs.EqualAllocation()], budget=40, repeats=2000, rng=0)
+    exact = stats.norm.cdf(1 / np.sqrt(2 * 16 / 20))
+    mean, error = result.estimate("correct selection", "EqualAllocation")
+    assert result.spent[-1] == 40
+    assert mean[-1] == pytest.approx(exact, abs=3.5 * error[-1])
+    assert result.opportunity_cost["EqualAllocation"][:, -1].mean() == pytest.approx(1 - mean[-1])
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_a_batch_decides_as_its_members_would_alone(policy, known, rng):
+    problems = [rs.problems.random_worst_case(rng, alternatives=3, scenarios=4) for _ in range(3)]
+    if not known:
+        problems = [rs.NormalProblem(p.true_means, 5, noise_known=False) for p in problems]
+    batch, plan = Batch(problems), Plan.make(problems[0], 61, None, 2)
+    together, alone = Driver(batch, policy, plan, 0), [Driver(p, policy, plan, 0) for p in problems]
+    while asked := together.ask():
+        outputs = batch.sample(*asked, rng)
+        for driver, own in zip(alone, outputs, strict=True):
+            driver.tell(own)
+        together.tell(outputs)
+    np.testing.assert_array_equal(together.belief.counts, [d.belief.counts for d in alone])
+    np.testing.assert_allclose(together.belief.mean, [d.belief.mean for d in alone])
+
+
+def test_a_function_sees_one_repeat_and_every_policy_the_same_problems():
+    def widest(belief):
+        assert belief.mean.shape == (10, 10)
+        return belief.variance
+
+    policies = [widest, rs.MaxVariance()]
+    result = rs.compare(rs.problems.random_worst_case, policies, budget=15, repeats=9, rng=0)
+    assert np.array_equal(*result.opportunity_cost.values())
+
+
+def test_workers_do_not_change_the_numbers(kitchen):
+    one, two = (
+        rs.compare(kitchen, [rs.MKG(), lambda b: b.sd], budget=60, repeats=300, rng=0, n_jobs=jobs)
+        for jobs in (1, 2)
+    )
+    for name in one.correct:
+        assert np.array_equal(one.opportunity_cost[name], two.opportunity_cost[name])
+
+
+def test_ties_are_correct_and_the_interval_is_wilsons():
+    tied = rs.NormalProblem([[0.1, 0.2], [0.3, 0.0]], 1)
+    result = rs.compare(tied, [rs.KG(), rs.KG()], budget=10, repeats=50, rng=0)
+    assert list(result.correct) == ["KG", "KG (2)"] and result.correct["KG"].all()
+    low, high = result.interval("correct selection", "KG")
+    assert (low[-1], high[-1]) == pytest.approx(
+        stats.binomtest(50, 50).proportion_ci(method="wilson")
+    )
+
+
+def test_an_unknown_truth_is_estimated_and_said_to_be():
+    result = rs.compare(rs.Problem(normal, [9, 0]), [rs.OCBA()], budget=60, repeats=20, rng=0)
+    assert result.correct["OCBA"][:, -1].all()
+    assert "means estimated from 3,000 replications" in str(result)
+
+
+def test_the_progress_bar_reaches_its_end(monkeypatch):
+    from tqdm import tqdm
+
+    bars = []
+
+    def bar(**options):
+        bars.append(tqdm(**options))
+        return bars[0]
+
+    monkeypatch.setattr("tqdm.auto.tqdm", bar)
+    rs.compare(rs.NormalProblem([0, 1], 1), [rs.KG(), rs.OCBA()], budget=9, repeats=300, rng=0)
+    assert bars[0].n == bars[0].total > 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"policies": []}, "no policies"),
+        ({"policies": [rs.KG(), rs.MKG()]}, "criterion="),
+        ({"repeats": 1}, "at least 2"),
+        ({"problem": "kitchen"}, "needs a Problem"),
+        ({"problem": lambda rng: rs.Problem(normal, [0, 1])}, "true_means="),
+        ({"problem": lambda rng: rs.NormalProblem(np.zeros(rng.integers(1, 9)), 1)}, "differ"),
+        ({"measures": {"odd": lambda belief, truth: 1}}, "one per repeat"),
+    ],
+)
+def test_bad_comparisons(kitchen, arguments, message):
+    usual = {"problem": kitchen, "policies": [rs.KG()], "budget": 60, "repeats": 5, "rng": 0}
+    with pytest.raises((ValueError, TypeError), match=message):
+        rs.compare(**usual | arguments)
