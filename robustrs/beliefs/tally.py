@@ -27,7 +27,7 @@ class Tally(Batched):
     def __init__(self, pilot: Array, noise_sd: Array | None) -> None:
         n = pilot.shape[-1]
         self.counts = np.full(pilot.shape[:-1], n)
-        self.mean, self.squares = _summarise(pilot) if n else np.zeros((2, *self.counts.shape))
+        self.mean, self.squares = _summarise(pilot if n else np.zeros((*self.counts.shape, 1)))
         self.noise_known = noise_sd is not None
         if noise_sd is not None:
             self.noise_var = np.broadcast_to(noise_sd**2, self.counts.shape).copy()

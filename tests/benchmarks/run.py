@@ -44,9 +44,7 @@ def frame_against_interact(run):
         slow = seconds(lambda k: setattr(slider, "value", 1 + 5 * k), 7)
     quick = seconds(lambda k: setattr(stepper.position, "value", 1 + k), 40)
     name = type(stepper.view).__name__
-    print(
-        f"{name}: {1e3 * quick:.0f} ms a frame, {1e3 * slow:.0f} ms by interact, {slow / quick:.0f}×"
-    )
+    print(f"{name}: {1e3 * quick:.0f} ms, {1e3 * slow:.0f} ms by interact, {slow / quick:.0f}×")
 
 
 def frames():
