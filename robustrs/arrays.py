@@ -6,6 +6,7 @@ scenarios. The leading axes are empty in one run and count the repeats in an exp
 
 import copy
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -24,7 +25,17 @@ class Pair(NamedTuple):
 
 def at(*positions: Any) -> tuple[Any, ...]:
     """Return the index that takes from each repeat its own position: ``mean[at(i, j)]``."""
-    return (*np.indices(np.shape(positions[0]), sparse=True), *positions)
+    return (*_every_repeat(getattr(positions[0], "shape", ())), *positions)
+
+
+@lru_cache(maxsize=16)
+def _every_repeat(shape: tuple[int, ...]) -> tuple[Array, ...]:
+    return np.indices(shape, sparse=True)
+
+
+def by_scenario(array: Array) -> Array:
+    """Return a copy with each scenario's column together in memory, where it is quick to read."""
+    return array.mT.copy().mT
 
 
 class Batched:

@@ -8,6 +8,7 @@ settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=
 settings.load_profile("seeded")
 
 POLICIES = [rs.EqualAllocation, rs.MaxVariance, rs.OCBA, rs.KG, rs.NKG, rs.MKG, rs.MWKG, rs.MAWKG]
+POLICIES += [rs.MostProbableBest, rs.ContextualOCBA]
 
 
 @pytest.fixture(params=POLICIES, ids=lambda policy: policy.__name__)

@@ -102,8 +102,11 @@ class Belief(Batched, ABC):
         return posterior
 
     @abstractmethod
-    def update(self, pair: Pair, outputs: Array) -> None:
-        """Take in ``outputs``, of shape ``(..., n)``, in place: a copy a step would be slow."""
+    def update(self, pair: Pair, outputs: Array) -> bool:
+        """Take in ``outputs``, of shape ``(..., n)``, in place: a copy a step would be slow.
+
+        Return whether the noise of other pairs was revised, and so all the belief with it.
+        """
 
     @abstractmethod
     def _start(self) -> None:

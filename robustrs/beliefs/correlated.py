@@ -67,13 +67,14 @@ class CorrelatedNormal(Belief):
     def variance(self) -> Array:
         return np.maximum(np.linalg.diagonal(self.covariance), 0).reshape(self.mean.shape)
 
-    def update(self, pair: Pair, outputs: Array) -> None:
-        self.tally.add(pair, outputs)
+    def update(self, pair: Pair, outputs: Array) -> bool:
+        revised = self.tally.add(pair, outputs)
         if self.tally.noise_known:
             noise_var = self.noise_var[at(*pair)] / outputs.shape[-1]
             self._condition(pair, outputs.mean(axis=-1), noise_var)
         else:  # a new noise estimate changes the weight of the earlier outputs too
-            self._refit(at(self._locate(pair)[0]))
+            self._refit(... if revised else at(self._locate(pair)[0]))
+        return revised
 
     def _condition(self, pair: Pair, value: Array | float, noise_var: Array | float) -> None:
         block, x = self._locate(pair)

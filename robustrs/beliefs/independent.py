@@ -30,7 +30,7 @@ class IndependentNormal(Belief):
     def flat(cls, pilot: Tally) -> Self:
         """Return the prior that knows nothing, under which the belief is the sample mean."""
         prior = cls.__new__(cls)  # the constructor takes no batch axes
-        prior.mean, prior._variance = pilot.mean.copy(), np.full(pilot.mean.shape, np.inf)
+        prior.mean, prior._variance = np.copy(pilot.mean), np.full_like(pilot.mean, np.inf)
         return prior
 
     @property
@@ -41,12 +41,13 @@ class IndependentNormal(Belief):
     def covariance(self) -> Array:
         return np.where(np.eye(self.mean.shape[-1], dtype=bool), self.variance[..., None], 0.0)
 
-    def update(self, pair: Pair, outputs: Array) -> None:
-        self.tally.add(pair, outputs)
-        self._refit(at(*pair))
+    def update(self, pair: Pair, outputs: Array) -> bool:
+        revised = self.tally.add(pair, outputs)
+        self._refit(... if revised else at(*pair))
+        return revised
 
     def _start(self) -> None:
-        self._prior_mean, self._prior_variance = self.mean.copy(), self.variance.copy()
+        self._prior_mean, self._prior_variance = np.copy(self.mean), np.copy(self.variance)
         self._refit(self.counts > 0)
 
     def _refit(self, here: Any) -> None:

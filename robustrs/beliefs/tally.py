@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robustrs.arrays import Array, Batched, Pair, at
+from robustrs.arrays import Array, Batched, Pair, at, by_scenario
 
 POOLED_WEIGHT = 4  # the pooled variance counts as this many replications of each pair
 
@@ -26,27 +26,37 @@ class Tally(Batched):
 
     def __init__(self, pilot: Array, noise_sd: Array | None) -> None:
         n = pilot.shape[-1]
-        self.counts = np.full(pilot.shape[:-1], n)
-        self.mean, self.squares = _summarise(pilot if n else np.zeros((*self.counts.shape, 1)))
+        self.counts = by_scenario(np.full(pilot.shape[:-1], n))
+        summary = _summarise(pilot if n else np.zeros((*self.counts.shape, 1)))
+        self.mean, self.squares = map(by_scenario, summary)
         self.noise_known = noise_sd is not None
         if noise_sd is not None:
-            self.noise_var = np.broadcast_to(noise_sd**2, self.counts.shape).copy()
+            self.noise_var = by_scenario(np.broadcast_to(noise_sd**2, self.counts.shape))
         else:
             pooled = self.squares.mean(axis=-1) / (n - 1)
             self.pooled = np.where(pooled > 0, pooled, pooled.mean(axis=-1, keepdims=True))
-            self.noise_var = _shrunk_variance(self.squares, self.counts, self.pooled[..., None])
+            self.noise_var = by_scenario(self._all_noise())
 
-    def add(self, pair: Pair, outputs: Array) -> None:
-        """Count ``outputs``, of shape ``(..., n)``, as replications of ``pair``."""
+    def add(self, pair: Pair, outputs: Array) -> bool:
+        """Count ``outputs`` ``(..., n)`` for ``pair``; return whether other pairs changed too."""
         here, n = at(*pair), outputs.shape[-1]
         mean, squares = _summarise(outputs)
         shift, counts = mean - self.mean[here], self.counts[here] + n
         self.counts[here] = counts
         self.mean[here] += shift * (n / counts)
-        if not self.noise_known:
-            self.squares[here] += squares + shift**2 * n * (counts - n) / counts
-            pooled = self.pooled[at(pair.alternative)]
-            self.noise_var[here] = _shrunk_variance(self.squares[here], counts, pooled)
+        if self.noise_known:
+            return False
+        self.squares[here] += squares + shift**2 * n * (counts - n) / counts
+        squares, pooled = self.squares[here], self.pooled[at(pair.alternative)]
+        self.noise_var[here] = _shrunk_variance(squares, counts, pooled)
+        # After a pilot with no noise at all, the first sign of it casts doubt on every pair.
+        if (first_noise := (pooled == 0) & (squares > 0)).any():
+            self.pooled[first_noise] = (squares / (counts - 1))[first_noise][:, None]
+            self.noise_var[...] = self._all_noise()
+        return bool(first_noise.any())
+
+    def _all_noise(self) -> Array:
+        return _shrunk_variance(self.squares, self.counts, self.pooled[..., None])
 
 
 def _summarise(outputs: Array) -> tuple[Array, Array]:

@@ -8,7 +8,10 @@ from pathlib import Path
 
 from robustrs.course import lab, refresh
 
-EXPERIMENTS = {"worst-case": "Zhang and Ding: Table 1 and Figure 1"}
+EXPERIMENTS = {
+    "worst-case": "Zhang and Ding: Table 1 and Figure 1",
+    "most-probable-best": "Kim, Kim and Song: Figures 3 and 4",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

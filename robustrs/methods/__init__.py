@@ -1,7 +1,9 @@
 """Criteria say what "best" means; policies say where to sample next."""
 
+from robustrs.methods.balance import ProbabilityOfBest
 from robustrs.methods.classic import KG, OCBA, EqualAllocation, MaxVariance
 from robustrs.methods.criteria import Average, Criterion, Mean, WorstCase
+from robustrs.methods.most_probable_best import ContextualOCBA, MostProbableBest
 from robustrs.methods.policy import Decision, Policy, Turn
 from robustrs.methods.worst_case import MAWKG, MKG, MWKG, NKG
 
@@ -13,12 +15,15 @@ __all__ = [
     "NKG",
     "OCBA",
     "Average",
+    "ContextualOCBA",
     "Criterion",
     "Decision",
     "EqualAllocation",
     "MaxVariance",
     "Mean",
+    "MostProbableBest",
     "Policy",
+    "ProbabilityOfBest",
     "Turn",
     "WorstCase",
 ]

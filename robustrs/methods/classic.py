@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from robustrs.arrays import Array
+from robustrs.arrays import Array, at
 from robustrs.beliefs import Belief
 from robustrs.labels import Labels, plural
 from robustrs.methods.criteria import Average, best_rival
-from robustrs.methods.policy import Decision, Policy
+from robustrs.methods.policy import Decision, Policy, Turn, first_by_scenario
 from robustrs.normal import log_excess, log_expected_gain
 
 
@@ -20,6 +20,15 @@ class EqualAllocation(Policy):
 
     def scores(self, belief: Belief, n: int = 1) -> Array:
         return -belief.counts.astype(float)
+
+    def decide(self, belief: Belief, turn: Turn) -> Decision:
+        # The general rule, made quick: one score has changed, and a tie is one of counts too.
+        if turn.previous is None:
+            scores = self.scores(belief)
+        else:
+            scores, changed = turn.previous.scores, at(*turn.previous.pair)
+            scores[changed] = -belief.counts[changed]
+        return Decision(scores, first_by_scenario(scores))
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         had = plural(belief.counts[decision.pair], "replication")

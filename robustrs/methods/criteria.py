@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from robustrs.arrays import Array
 from robustrs.checks import numbers
+from robustrs.labels import rounded
 
 
 class Criterion(ABC):
@@ -37,6 +38,10 @@ class Criterion(ABC):
     def label(self, output: str) -> str:
         """Say what :meth:`values` measures: "worst-case cost"."""
         return f"{self.name} {output}"
+
+    def write(self, value: float, error: float) -> str:
+        """Write one of :meth:`values`, given a typical standard error of the means."""
+        return rounded(value, error)
 
 
 @dataclass(frozen=True)

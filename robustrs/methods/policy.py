@@ -90,8 +90,12 @@ def highest(scores: Array, counts: Array) -> Pair:
     top = scores.max(axis=(-2, -1), keepdims=True)
     if np.isnan(top).any():
         raise ValueError("A policy gave a score of NaN. Look for 0/0 or inf − inf in its scores.")
-    queue = np.where(scores == top, counts, np.inf).mT
-    j, i = np.divmod(queue.reshape(*scores.shape[:-2], -1).argmin(axis=-1), scores.shape[-2])
+    return first_by_scenario(np.where(scores == top, -counts, -np.inf))
+
+
+def first_by_scenario(scores: Array) -> Pair:
+    """Return the first top-scoring pair, reading one scenario after another."""
+    j, i = np.divmod(scores.mT.reshape(*scores.shape[:-2], -1).argmax(axis=-1), scores.shape[-2])
     return Pair(i, j)
 
 

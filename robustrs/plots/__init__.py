@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from robustrs.methods import KG, MWKG
+from robustrs.methods import KG, MWKG, ProbabilityOfBest
 from robustrs.plots.charts import bars, comparison_curves, curves
 from robustrs.plots.grid import GridView, WeightedView
 from robustrs.plots.illustrations import bayes_update, envelope_of_lines
 from robustrs.plots.means import EnvelopeView, MeansView
 from robustrs.plots.style import png
 from robustrs.plots.view import View
+from robustrs.plots.votes import VotesView
 
 if TYPE_CHECKING:
     from robustrs.runs import Run
@@ -29,4 +30,6 @@ def view_of(run: "Run") -> View:
     """Return the view that suits the run's problem and policy."""
     if run.problem.shape[1] == 1:
         return EnvelopeView(run) if isinstance(run.policy, KG) else MeansView(run)
+    if isinstance(run.criterion, ProbabilityOfBest):
+        return VotesView(run)
     return WeightedView(run) if isinstance(run.policy, MWKG) else GridView(run)

@@ -1,16 +1,16 @@
 """Still charts: named curves, named bars, and the curves of a comparison."""
 
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 from numpy.typing import ArrayLike
 
 from robustrs.labels import short_names
 from robustrs.plots.style import BEFORE, DASHES, SERIES, STAR, Picture, name_ticks, plain, styled
-from robustrs.runs.comparison import CORRECT
+from robustrs.runs.comparison import CORRECT, FALSE_SELECTION
 
 if TYPE_CHECKING:
     from robustrs.runs import Comparison
@@ -70,25 +70,42 @@ def bars(
 
 @styled
 def comparison_curves(comparison: "Comparison", measures: Sequence[str]) -> Picture:
-    """Draw each measure's mean and 95% band against the budget, one line per policy."""
-    figure, spent = Picture(4.4), comparison.spent
-    panels = figure.subplots(1, len(measures), squeeze=False)[0]
-    keys = {}
-    for axes, measure in zip(panels, measures, strict=True):
-        for k, policy in enumerate(comparison.curves[measure]):
+    """Draw these measures of one comparison, under a line that says how it was judged."""
+    figure = side_by_side([(comparison, measure) for measure in measures])
+    heading = (
+        f"Judged by {comparison.judged_by}: mean of {comparison.repeats:,} repeats, with 95% bands"
+    )
+    estimated = " (against estimated true means)" * bool(comparison.note)
+    figure.suptitle(plain(heading + estimated), size=12, x=0.012, ha="left")
+    return figure
+
+
+@styled
+def side_by_side(panels: Sequence[tuple["Comparison", str]], titles: Sequence[str] = ()) -> Picture:
+    """Draw each panel's measure against the budget: a mean and a 95% band per policy."""
+    figure, keys = Picture(4.4), {}
+    row = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, (comparison, measure), title in zip_longest(row, panels, titles):
+        spent = comparison.spent
+        for k, policy in enumerate(comparison.policies):
             mean, _ = comparison.estimate(measure, policy)
             keys[policy] = axes.plot(spent, mean, marker="o" * (len(spent) == 1), **_series(k))[0]
             low, high = comparison.interval(measure, policy)
             axes.fill_between(spent, low, high, color=_series(k)["color"], alpha=0.15, lw=0)
-        axes.set(title=plain(measure[:1].upper() + measure[1:]), xlabel="replications")
-        axes.locator_params(axis="x", nbins=9 // len(measures) + 1)
+        words = (
+            {"title": title, "ylabel": measure}
+            if title
+            else {"title": measure[:1].upper() + measure[1:]}
+        )
+        axes.set(xlabel="replications", **{place: plain(text) for place, text in words.items()})
+        axes.locator_params(axis="x", nbins=8 // len(panels))
         if measure == CORRECT:
             axes.set_ylim(0, 1.02)
-            axes.yaxis.set_major_formatter(PercentFormatter(1))
-    repeats = len(next(iter(comparison.correct.values())))
-    heading = f"Judged by {comparison.judged_by}: mean of {repeats:,} repeats, with 95% bands"
-    estimated = " (against estimated true means)" * bool(comparison.note)
-    figure.suptitle(plain(heading + estimated), size=12, x=0.012, ha="left")
+        elif measure == FALSE_SELECTION:
+            axes.set(yscale="log", ylim=(1 / comparison.repeats, 1))
+            axes.yaxis.set_minor_formatter("")
+        if measure in (CORRECT, FALSE_SELECTION):
+            axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     _legend(figure, keys)
     return figure
 

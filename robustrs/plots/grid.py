@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
-from matplotlib.colors import Normalize, PowerNorm
 
 from robustrs.beliefs import Belief
 from robustrs.methods.worst_case import WeightedDecision
 from robustrs.plots.marks import LEGEND, Bars, Heatmap, Intervals
-from robustrs.plots.style import BELIEF, CROSS, SCORE, STAR, name_ticks, plain
+from robustrs.plots.style import BELIEF, CROSS, SCORE, STAR, name_ticks, plain, shorten
 from robustrs.plots.view import View
 
 if TYPE_CHECKING:
@@ -43,15 +42,12 @@ class GridView(View):
         name_ticks(overview.xaxis, labels.alternatives, 3.4)
 
         self.intervals = Intervals(self, row, scenarios)
-        self.row_title = self.moving(row.text(0, 1.04, "", weight="bold", transform=row.transAxes))
+        self.row_title = self.moving_title(row)
         row.set(xlabel=plain(labels.scenario), ylim=self.output_limits())
         name_ticks(row.xaxis, labels.scenarios, 3.4)
 
-        title = f"Score: {run.policy.score_name}"
-        self.scores = Heatmap(self, self.axes["S"], title, "Purples", Normalize(0, 1))
-        self.scores.key.set_ticks([0, 1], labels=self.score_ticks)
-        scale = PowerNorm(0.5, 0, max(1, run.counts.max()))  # so that small counts show too
-        self.counts = Heatmap(self, self.axes["C"], "Replications", "Blues", scale)
+        self.scores = Heatmap.of_scores(self, self.axes["S"])
+        self.counts = Heatmap.of_counts(self, self.axes["C"])
 
     def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
         alternatives, scenarios = belief.mean.shape
@@ -71,13 +67,8 @@ class GridView(View):
             )
 
         i = pair.alternative if pair else leader
-        self.row_title.set_text(plain(f"{self.labels.row(i)[:26]}: mean ± 2 sd"))
-        self.intervals.move(
-            (step.before.mean[i], step.before.sd[i]) if step else None,
-            (belief.mean[i], belief.sd[i]),
-            pair.scenario if pair else None,
-            None if true_means is None else true_means[i],
-        )
+        self.row_title.set_text(plain(f"{shorten(self.labels.row(i), 15)}, ± 2 sd"))
+        self.intervals.move(belief, step, i, pair.scenario if pair else None, true_means)
         self.scores.move(self.relative_scores(step), pair)
         self.counts.move(belief.counts, pair)
 

@@ -1,18 +1,20 @@
 """The marks that several views share."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from robustrs.arrays import Array, Pair
+from robustrs.beliefs import Belief
 from robustrs.plots.style import BEFORE, BELIEF, CROSS, SAMPLED, STAR, name_ticks, plain
 
 if TYPE_CHECKING:
     from robustrs.plots.view import View
+    from robustrs.runs import Step
 
 LEGEND: dict[str, dict[str, Any]] = {
     "before": {"marker": "o", "color": BEFORE, "mfc": "white", "ls": ""},
@@ -45,23 +47,24 @@ class Intervals:
 
     def move(
         self,
-        before: tuple[Array, Array] | None,
-        after: tuple[Array, Array],
+        belief: Belief,
+        step: "Step | None",
+        part: Any,
         sampled: int | None,
         truth: Array | None,
     ) -> None:
-        """``before`` and ``after`` are each a mean and a standard deviation."""
-        places = self.x - self.shift, self.x
-        for (bars, dots), x, state in zip(self.layers, places, (before, after), strict=True):
+        """Show one row or column, the index ``part``, of the belief and the truth."""
+        places, states = (self.x - self.shift, self.x), (step.before if step else None, belief)
+        for (bars, dots), x, state in zip(self.layers, places, states, strict=True):
             bars.set_visible(state is not None)
             dots.set_visible(state is not None)
             if state is not None:
-                mean, sd = state
+                mean, sd = state.mean[part], state.sd[part]
                 bars.set_data(*segments(x, mean - 2 * sd, x, mean + 2 * sd))
                 dots.set_data(x, mean)
         where = [] if sampled is None else [sampled]
-        self.sampled.set_data(where, after[0][where])
-        self.truth.set_data(([], []) if truth is None else (self.x + self.shift, truth))
+        self.sampled.set_data(where, belief.mean[part][where])
+        self.truth.set_data(([], []) if truth is None else (self.x + self.shift, truth[part]))
 
 
 class Bars:
@@ -94,6 +97,7 @@ class Heatmap:
         self.mesh = view.moving(
             axes.pcolormesh(*edges, np.zeros(shape).T, cmap=colours, norm=scale)
         )
+        self.mesh.set_cmap(self.mesh.get_cmap().with_extremes(bad="#cccccc"))
         box = Rectangle((0, 0), 1, 1, fill=False, color=SAMPLED, lw=3, zorder=4, clip_on=False)
         self.box = view.moving(axes.add_patch(box))
         self.key = view.figure.colorbar(self.mesh, ax=axes, pad=0.02, aspect=14)
@@ -103,6 +107,22 @@ class Heatmap:
         )
         name_ticks(axes.xaxis, labels.alternatives, 3.4)
         name_ticks(axes.yaxis, labels.scenarios, 1.5)
+
+    @classmethod
+    def of_scores(cls, view: "View", axes: Axes) -> Self:
+        """Return a map for :meth:`View.relative_scores`."""
+        heatmap = cls(
+            view, axes, f"Score: {view.run.policy.score_name}", "Purples", Normalize(0, 1)
+        )
+        heatmap.key.set_ticks([0, 1], labels=view.score_ticks)
+        view.empty_at_start(axes)
+        return heatmap
+
+    @classmethod
+    def of_counts(cls, view: "View", axes: Axes) -> Self:
+        """Return a map for the replications, on a root scale so that small counts show too."""
+        scale = PowerNorm(0.5, 0, max(1, view.run.counts.max()))
+        return cls(view, axes, "Replications", "Blues", scale)
 
     def move(self, values: Array, sampled: Pair | None) -> None:
         self.mesh.set_array(values.T)

@@ -31,6 +31,7 @@ class MeansView(View):
         )
         self.scores = Bars(self, scores, count, SCORE)
         scores.set(title=f"Score: {self.run.policy.score_name}", ylim=(0, 1.05))
+        self.empty_at_start(scores)
         scores.set_yticks([0, 1], self.score_ticks)
         self.counts = Bars(self, counts, count, COUNT)
         most = max(1, self.run.counts.max())
@@ -42,12 +43,7 @@ class MeansView(View):
 
     def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
         sampled = step.pair.alternative if step else None
-        self.intervals.move(
-            (step.before.mean[:, 0], step.before.sd[:, 0]) if step else None,
-            (belief.mean[:, 0], belief.sd[:, 0]),
-            sampled,
-            self.truth[:, 0] if truth and self.truth is not None else None,
-        )
+        self.intervals.move(belief, step, np.s_[:, 0], sampled, self.truth if truth else None)
         leader = self.leader(belief)
         self.star.set_data([leader], belief.mean[leader])
         self.scores.move(self.relative_scores(step)[:, 0], sampled)
@@ -75,12 +71,13 @@ class EnvelopeView(MeansView):
             xlim=(-3, 3),
             ylim=self.axes["B"].get_ylim(),
         )
-        keys = [self.envelope, self.gain, self.seen]
-        names = ["best line", "gain from switching", "the Z that came"]
-        # The envelope runs along the good side of the panel, so the key goes on the other.
-        corner: Any = "lower center" if self.run.problem.maximize else "upper center"
-        key = axes.legend(keys, names, loc=corner, frameon=True, edgecolor="none", fontsize=11)
-        self.moving(key)
+
+    def legend(self) -> dict[str, dict[str, Any]]:
+        return super().legend() | {
+            "best line": {"color": LEADER, "lw": 6, "alpha": 0.55},
+            "gain from switching": {"color": SCORE, "lw": 10, "alpha": 0.5},
+            "the Z that came": {"color": "black", "ls": ":"},
+        }
 
     def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
         super().move(belief, step, truth)

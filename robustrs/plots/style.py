@@ -36,6 +36,7 @@ _RC: Any = {
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.formatter.limits": (-4, 7),
     "legend.frameon": False,
     "lines.linewidth": 2,
 }
@@ -81,10 +82,16 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def shorten(text: str, most: int) -> str:
+    """Cut the middle out of a long name: its two ends tell it from others best."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
 def name_ticks(axis: Axis, names: Sequence[str], inches: float) -> None:
     """Label positions 0, 1, … with as many of ``names`` as fit along an axis this long."""
-    names = [name if len(name) <= 18 else name[:17] + "…" for name in names]
     across = axis is axis.axes.xaxis
+    short = [shorten(name, 18 if inches > 6 else 10) for name in names]
+    names = short if len(set(short)) == len(short) else [f"#{k}" for k in range(len(names))]
     width = 0.11 * max(map(len, names)) + 0.08 if across else 0.24
     slanted = across and 0.6 < width > inches / len(names)
     every = math.ceil(len(names) * (0.35 if slanted else width) / inches)

@@ -8,6 +8,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.transforms import offset_copy
 
 from robustrs.arrays import Array
 from robustrs.beliefs import Belief
@@ -15,7 +17,7 @@ from robustrs.checks import whole
 from robustrs.labels import plural
 from robustrs.plots.marks import LEGEND
 from robustrs.plots.quick_png import quick_png
-from robustrs.plots.style import Picture, padded, plain, styled
+from robustrs.plots.style import Picture, padded, plain, shorten, styled
 
 if TYPE_CHECKING:
     from robustrs.runs import Run, Step
@@ -41,16 +43,20 @@ class View(ABC):
             "constrained", rect=(0, 0, 1, 1 - CAPTION_INCHES / self.height)
         )
         self._moving: list[Artist] = []
+        self._undecided: list[Text] = []
         self._background: Any = None
         self.heading = self._line_of_text(0.1, weight="bold", size=13)
         self.sentence = self._line_of_text(0.38, linespacing=1.25)
         self.build()
+        for axes in self.figure.axes:
+            axes.set_ylabel(shorten(axes.get_ylabel(), 26))
+            axes.set_xlabel(shorten(axes.get_xlabel(), 40))
         keys = self.legend()
         self.figure.legend(
             [Line2D([], [], **style) for style in keys.values()],
             keys,
             loc="outside lower center",
-            ncols=min(len(keys), 6),
+            ncols=len(keys) if len(keys) < 8 and sum(map(len, keys)) < 60 else 4,
             columnspacing=1.2,
             handletextpad=0.3,
         )
@@ -76,6 +82,19 @@ class View(ABC):
     def marker(self, axes: Axes, **style: Any) -> Line2D:
         """Return an empty moving line, or set of points."""
         return self.moving(axes.plot([], [], **style)[0])
+
+    def empty_at_start(self, axes: Axes) -> None:
+        """Say why a panel about the decision is blank at position 0."""
+        note = axes.text(
+            0.5, 0.5, "no decision yet", ha="center", transform=axes.transAxes, zorder=9
+        )
+        self._undecided.append(self.moving(note))
+
+    def moving_title(self, axes: Axes) -> Text:
+        """Return an empty moving title."""
+        above = offset_copy(axes.transAxes, self.figure, y=6, units="points")
+        # On the right, to stay clear of the "1e7" that may stand above the axis.
+        return self.moving(axes.text(1, 1, "", weight="bold", ha="right", transform=above))
 
     @styled
     def show(self, position: int, *, truth: bool = False) -> Picture:
@@ -146,6 +165,8 @@ class View(ABC):
         step = run.steps[position - 1] if position else None
         belief = step.after if step else run.steps.belief_after(0)
         self.move(belief, step, truth)
+        for note in self._undecided:
+            note.set_visible(step is None)
 
         heading = (
             f"{run.policy.name}, step {position:,} of {len(run.steps):,}  ·  "

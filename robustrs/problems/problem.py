@@ -155,6 +155,10 @@ def _listed(things: Iterable[Any], name: str) -> tuple[Any, ...]:
     if isinstance(things, str | set | frozenset) or not isinstance(things, Iterable):
         hint = " An input model gives them with .sample(n)." * hasattr(things, "plug_in")
         raise TypeError(f"{name} must be a list, not a {type(things).__name__}.{hint}")
+    if hasattr(things, "columns"):
+        raise TypeError(
+            f"{name} is a table, which lists its column names. Give its rows or a column."
+        )
     if not (listed := tuple(things)):
         raise ValueError(f"There are no {name}. Give at least one.")
     return listed

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CORRECT, OPPORTUNITY_COST = "correct selection", "opportunity cost"
+FALSE_SELECTION = "false selection"  # not stored: it is one minus correct selection
 Z95 = 1.959964
 
 
@@ -30,6 +31,14 @@ class Comparison:
     note: str = ""
 
     @property
+    def policies(self) -> list[str]:
+        return list(next(iter(self.curves.values())))
+
+    @property
+    def repeats(self) -> int:
+        return len(next(iter(self.curves.values()))[self.policies[0]])
+
+    @property
     def correct(self) -> dict[str, Array]:
         """By policy: 1 where the selection was a best alternative, and 0 elsewhere."""
         return self.curves[CORRECT]
@@ -41,15 +50,23 @@ class Comparison:
 
     def estimate(self, measure: str, policy: str) -> tuple[Array, Array]:
         """Return the mean over repeats and its standard error, each with the shape of ``spent``."""
+        if measure == FALSE_SELECTION:
+            mean, error = self.estimate(CORRECT, policy)
+            return 1 - mean, error
+        if policy not in self.curves.get(measure, ()):
+            raise ValueError(
+                f"There is no {measure!r} for {policy!r}. Choose a measure from "
+                f"{list(self.curves)} and a policy from {self.policies}."
+            )
         values = self.curves[measure][policy]
         return values.mean(axis=0), values.std(axis=0, ddof=1) / np.sqrt(len(values))
 
     def interval(self, measure: str, policy: str) -> tuple[Array, Array]:
-        """Return a pointwise 95% interval for the mean: Wilson's for correct selection."""
+        """Return a pointwise 95% interval for the mean: Wilson's for a rate of selection."""
         mean, error = self.estimate(measure, policy)
-        if measure != CORRECT:
+        if measure not in (CORRECT, FALSE_SELECTION):
             return mean - Z95 * error, mean + Z95 * error
-        k = Z95**2 / len(self.correct[policy])
+        k = Z95**2 / self.repeats
         half = np.sqrt(k * mean * (1 - mean) + k**2 / 4)
         return (mean + k / 2 - half) / (1 + k), (mean + k / 2 + half) / (1 + k)
 
@@ -57,10 +74,6 @@ class Comparison:
         """Draw each measure, or those named, against the budget."""
         from robustrs.plots import comparison_curves  # late: importing robustrs stays light
 
-        if unknown := set(measures or ()) - set(self.curves):
-            raise ValueError(
-                f"{sorted(unknown)} were not measured. Choose from {list(self.curves)}."
-            )
         return comparison_curves(self, measures or list(self.curves))
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
@@ -70,14 +83,13 @@ class Comparison:
 
     def __repr__(self) -> str:
         rows = [["policy", *self.curves]]
-        for policy in self.correct:
+        for policy in self.policies:
             estimates = (self.estimate(measure, policy) for measure in self.curves)
             rows.append(
                 [policy, *(f"{mean[-1]:.3g} ± {error[-1]:.2g}" for mean, error in estimates)]
             )
-        repeats = len(next(iter(self.correct.values())))
         heading = (
             f"Judged by {self.judged_by} after {self.spent[-1]:,} replications "
-            f"(mean ± standard error of {repeats:,} repeats)"
+            f"(mean ± standard error of {self.repeats:,} repeats)"
         )
         return "\n".join([heading, text_table(rows), self.note]).rstrip()

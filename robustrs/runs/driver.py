@@ -101,9 +101,9 @@ class Driver:
             if self.spent == self.plan.pairs * self.plan.pilot:
                 self._end_pilot()
         else:
-            self.belief.update(pair, outputs)
+            revised = self.belief.update(pair, outputs)
             self.step += 1
-            self._previous, self._pending = self._pending, None
+            self._previous, self._pending = None if revised else self._pending, None
 
     def turn(self, step: int, n: int, previous: Decision | None = None) -> Turn:
         """Each step has a seed of its own, so it can be decided again without those before it."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from itertools import count
 from typing import TypeAlias
 
 import numpy as np
@@ -19,7 +20,7 @@ from robustrs.runs.driver import SIMULATOR, Driver, Plan, choose_criterion, draw
 Measure: TypeAlias = Callable[[Belief, Array], Array]
 
 MOST_POINTS = 100  # on a curve, besides its start
-MOST_REPEATS, MOST_NUMBERS = 250, 10_000_000  # in one batch, and in its covariances
+MOST_REPEATS, MOST_NUMBERS = 500, 12_500_000  # in one batch, and in its covariances
 
 
 def compare(
@@ -114,7 +115,8 @@ def _repeat(
     """Drive one batch; return the budgets graded, and grades of shape (measure, repeat, point)."""
     batch, rng = Batch(problems), np.random.default_rng((seed, SIMULATOR))
     driver = Driver(batch, policy, plan, seed)
-    spacing = max(1, math.ceil(plan.steps / MOST_POINTS))
+    round_numbers = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    spacing = next(steps for steps in round_numbers if steps * MOST_POINTS >= plan.steps)
     spent, grades = [], []
     while True:
         if driver.belief and (driver.step % spacing == 0 or driver.step == plan.steps):

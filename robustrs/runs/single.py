@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from robustrs.arrays import Array, Pair, Seed
 from robustrs.beliefs import Belief
-from robustrs.labels import plural, rounded
+from robustrs.labels import plural
 from robustrs.methods import Criterion
 from robustrs.methods.policy import PolicyLike, as_policy
 from robustrs.problems import Problem
@@ -136,7 +136,7 @@ class Run:
         if self._driver.belief is None:
             return f"{heading}\n{spending}; the pilot is not finished."
         labels, best = self.problem.labels, self._best
-        value = rounded(self.values[best], self.belief.sd[best].min())
+        value = self.criterion.write(self.values[best], self.belief.sd[best].min())
         return (
             f"{heading}\n{spending}: {self.plan.pairs * self.plan.pilot:,} on the pilot, "
             f"the rest in {plural(len(self.steps), 'step')}.\n"

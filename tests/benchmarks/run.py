@@ -1,15 +1,20 @@
 """Print the figures of docs/performance.md: ``python tests/benchmarks/run.py [NAME ...]``."""
 
+import multiprocessing
+import resource
 import statistics
 import sys
 import time
 from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from io import StringIO
 from unittest import mock
 
 import ipywidgets
 
 import robustrs as rs
+from robustrs.course.papers import most_probable_best as votes
+from robustrs.methods import Turn
 from robustrs.plots import View, png, view_of
 from robustrs.widgets import Stepper
 
@@ -54,6 +59,7 @@ def frames():
         (one, rs.KG()),
         (KITCHEN, rs.MKG()),
         (KITCHEN, rs.MAWKG()),
+        (KITCHEN, rs.MostProbableBest()),
     ):
         frame_against_interact(rs.run(problem, policy, budget=20_000, rng=1))
 
@@ -68,7 +74,29 @@ def worst_case():
     print(f"MKG on 1,000 problems × 100 steps: {taken:.2f} s")
 
 
+class Rescanning(rs.MostProbableBest):
+    """Algorithm 2, scoring every pair afresh at each step."""
+
+    def decide(self, belief, turn):
+        return super().decide(belief, Turn(turn.n))
+
+
+def most_probable_best():
+    options = {"budget": 12_500, "repeats": 1000, "pilot": 5, "per_step": 1, "progress": False}
+    for name, policy in (votes.POLICIES | {"rescanning": Rescanning(safeguards=False)}).items():
+        job = partial(rs.compare, rs.problems.random_votes, [policy], **options)
+        taken = seconds(lambda k, job=job: job(rng=k, criterion=rs.ProbabilityOfBest()), 1)
+        print(f"{name}, 1,000 repeats to 12,500: {taken:.1f} s")
+
+
+def alone(name):
+    """Run one benchmark in this process, and report the process's peak memory."""
+    globals()[name]()
+    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB\n")
+
+
 if __name__ == "__main__":
-    for benchmark in frames, worst_case:
-        if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-            benchmark()
+    for name in sys.argv[1:] or ["frames", "worst_case", "most_probable_best"]:
+        process = multiprocessing.Process(target=alone, args=[name])
+        process.start()
+        process.join()

@@ -48,3 +48,10 @@ def test_refresh_stores_a_picture_and_no_widget(tmp_path):
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), path)
     main(["refresh", str(path)])
     assert set(nbformat.read(path, 4).cells[0].outputs[0].data) == {"image/png", "text/plain"}
+
+
+def test_reproduce_most_probable_best(tmp_path, capsys):
+    figure = tmp_path / "figure.svg"
+    main(["reproduce", "most-probable-best", "--repeats", "2", "--figure", str(figure)])
+    assert capsys.readouterr().out.count("Algorithm 2   ") == 3
+    assert "Figure 4" in figure.read_text("utf-8")

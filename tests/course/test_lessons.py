@@ -124,3 +124,13 @@ def claims_04(n):
     assert (np.diff(np.mean(n.extra, axis=0)) > 0).all()
     assert n.run.selected in (34, 36, 38)
     assert final(n.duel)[0] > final(n.duel)[1] - 0.1
+
+
+def claims_05(n):
+    picks = [{int(c.best(n.costs_from(day))) for c in n.criteria} for day in range(0, 741, 20)]
+    assert any(len(answers) == 3 for answers in picks)
+    assert min(final(n.result)[2:]) > max(final(n.result)[:2])
+    assert np.argmax(final(n.result, n.paper.CREDITED)) == 1
+    _, _, first, second = (curve.mean(axis=0) for curve in n.long.curves[n.paper.CREDITED].values())
+    assert round(first[-1]) == 8 and first[-1] - first[50] < 0.05 and second[-1] > first[-1] + 0.4
+    assert n.near.sum() > 1

@@ -98,6 +98,17 @@ def test_a_rare_event_missed_by_the_pilot_is_still_found(policy):
     assert run.selected == 1
 
 
+@pytest.mark.parametrize("policy", [rs.OCBA(), rs.KG()], ids=repr)
+def test_a_silent_pilot_does_not_make_the_others_look_exact(policy):
+    rates = [0.05, 0.03, 0.01]
+    problem = rs.Problem(
+        lambda p, _, n, rng: (rng.random(n) < p) * (n > 3), rates, true_means=rates
+    )
+    runs = [rs.run(problem, policy, budget=10_000, pilot=3, per_step=100, rng=k) for k in range(20)]
+    assert all(run.belief.sd.all() for run in runs)
+    assert sum(run.selected == 0.01 for run in runs) >= 18
+
+
 def test_a_baseline_is_judged_by_any_criterion():
     problem = rs.NormalProblem([[0, 10], [6, 6]], 0.1, alternatives=["bold", "safe"])
     assert rs.run(problem, rs.EqualAllocation(), budget=40, rng=0).selected == "bold"
