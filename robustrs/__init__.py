@@ -1,7 +1,14 @@
 """Ranking and selection under input uncertainty: learn it, teach it, try it."""
 
 from robustrs import datasets, normal, problems
-from robustrs.beliefs import Belief, CorrelatedNormal, IndependentNormal
+from robustrs.beliefs import (
+    Belief,
+    CorrelatedNormal,
+    GaussianProcess,
+    IndependentNormal,
+    Matern,
+    SquaredExponential,
+)
 from robustrs.inputs import (
     BayesianBootstrap,
     Discrete,
@@ -17,6 +24,7 @@ from robustrs.methods import (
     MWKG,
     NKG,
     OCBA,
+    SRSI,
     Average,
     ContextualOCBA,
     Criterion,
@@ -24,12 +32,14 @@ from robustrs.methods import (
     MaxVariance,
     Mean,
     MostProbableBest,
+    NaiveMonteCarlo,
     Policy,
     ProbabilityOfBest,
+    RiskSet,
     WorstCase,
 )
 from robustrs.problems import NormalProblem, Problem
-from robustrs.runs import Comparison, Run, Step, compare, run
+from robustrs.runs import Comparison, Run, Step, compare, run, start
 
 __all__ = [
     "KG",
@@ -38,6 +48,7 @@ __all__ = [
     "MWKG",
     "NKG",
     "OCBA",
+    "SRSI",
     "Average",
     "BayesianBootstrap",
     "Belief",
@@ -48,18 +59,23 @@ __all__ = [
     "Discrete",
     "EqualAllocation",
     "ExponentialPosterior",
+    "GaussianProcess",
     "IndependentNormal",
     "JointInputs",
+    "Matern",
     "MaxVariance",
     "Mean",
     "MostProbableBest",
+    "NaiveMonteCarlo",
     "NormalPosterior",
     "NormalProblem",
     "PoissonPosterior",
     "Policy",
     "ProbabilityOfBest",
     "Problem",
+    "RiskSet",
     "Run",
+    "SquaredExponential",
     "Step",
     "WorstCase",
     "compare",
@@ -67,4 +83,5 @@ __all__ = [
     "normal",
     "problems",
     "run",
+    "start",
 ]

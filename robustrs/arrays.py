@@ -22,6 +22,9 @@ class Pair(NamedTuple):
     alternative: Any
     scenario: Any
 
+    def same_as(self, other: "Pair") -> bool:
+        return all(map(np.array_equal, self, other))
+
 
 def at(*positions: Any) -> tuple[Any, ...]:
     """Return the index that takes from each repeat its own position: ``mean[at(i, j)]``."""

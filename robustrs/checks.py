@@ -41,6 +41,13 @@ def number(value: Any, name: str, *, least: float = -np.inf) -> float:
     return float(array)
 
 
+def probability(value: Any, name: str) -> float:
+    """Return ``value`` as a float strictly between 0 and 1."""
+    if not 0 < number(value, name) < 1:
+        raise ValueError(f"{name} must be strictly between 0 and 1, such as 0.1, not {value!r}.")
+    return float(value)
+
+
 def observations(data: Any, name: str = "data", *, least: float = -np.inf) -> Array:
     """Return ``data`` as a non-empty float array of shape ``(n,)``."""
     array = numbers(data, name, least=least)

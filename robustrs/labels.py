@@ -1,11 +1,13 @@
 """A problem's own words, for sentences and axes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from numbers import Integral, Real
+from operator import itemgetter
 
-from robustrs.arrays import Pair
+from robustrs.arrays import Array, Pair
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,15 @@ def rounded(value: float, error: float) -> str:
     return f"{value:#.{min(max(digits, whole_digits, 3), 15)}g}".rstrip(".")
 
 
+def outcome(outputs: Array, noise_sd: float, old: float, new: float, sd: float) -> str:
+    """Say what some outputs were, and how they moved an estimate whose ``sd`` is now this."""
+    n, was, now = len(outputs), rounded(old, sd), rounded(new, sd)
+    seen = rounded(outputs.mean(), noise_sd / n**0.5)
+    result = f"The output was {seen}" if n == 1 else f"The {n:,} outputs averaged {seen}"
+    change = f"stayed at {was}" if was == now else f"went from {was} to {now}"
+    return f"{result}, and the estimate {change}."
+
+
 def from_log(log: float) -> str:
     """Write ``exp(log)`` with three digits, even when no float is that small."""
     if log > -700 or log == -math.inf:
@@ -71,6 +82,17 @@ def from_log(log: float) -> str:
 def plural(count: int, noun: str) -> str:
     """Write "1 scenario" or "1,200 scenarios"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(names: Sequence[str], chosen: Iterable[bool]) -> str:
+    """Write the chosen names as a set, with runs of neighbours shortened: "{3, 7 … 12}"."""
+    runs = [
+        [name for name, _ in run]
+        for keep, run in groupby(zip(names, chosen, strict=True), itemgetter(1))
+        if keep
+    ]
+    parts = [f"{run[0]} … {run[-1]}" if len(run) > 3 else ", ".join(run) for run in runs]
+    return "{" + ", ".join(parts) + "}" if parts else "empty"
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:

@@ -2,7 +2,17 @@
 
 from robustrs.beliefs.belief import Belief
 from robustrs.beliefs.correlated import CorrelatedNormal
+from robustrs.beliefs.gaussian_process import GaussianProcess
 from robustrs.beliefs.independent import IndependentNormal
+from robustrs.beliefs.kernels import Matern, SquaredExponential
 from robustrs.beliefs.tally import Tally
 
-__all__ = ["Belief", "CorrelatedNormal", "IndependentNormal", "Tally"]
+__all__ = [
+    "Belief",
+    "CorrelatedNormal",
+    "GaussianProcess",
+    "IndependentNormal",
+    "Matern",
+    "SquaredExponential",
+    "Tally",
+]

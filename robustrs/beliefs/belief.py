@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from robustrs.arrays import Array, Batched, Pair
 from robustrs.beliefs.tally import Tally
 from robustrs.checks import number, numbers, per_pair, whole
+from robustrs.labels import outcome
 
 
 class Belief(Batched, ABC):
@@ -68,6 +69,17 @@ class Belief(Batched, ABC):
         spread = np.sqrt(self.variance + self.noise_var / n)
         columns = self.covariance.reshape(*spread.shape, -1)
         return columns / np.where(spread > 0, spread, np.inf)[..., None]
+
+    def covariance_with(self, i: int) -> Array:
+        """Return each pair's covariance with alternative ``i`` in its scenario, ``(..., M, K)``."""
+        if self.links_alternatives:
+            return self.covariance[..., i, :].mT
+        return self.variance * (np.arange(self.mean.shape[-2]) == i)[:, None]
+
+    def outcome(self, before: Self, pair: Pair, outputs: Array) -> str:
+        """Say what ``outputs`` did to the belief ``before`` them."""
+        noise_sd = np.sqrt(self.noise_var[pair])
+        return outcome(outputs, noise_sd, before.mean[pair], self.mean[pair], self.sd[pair])
 
     def condition(self, index: int | tuple[int, int], value: float, noise_var: float) -> Self:
         r"""Return the belief after seeing ``value``, with variance ``noise_var``, at ``index``.

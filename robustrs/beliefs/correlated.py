@@ -34,7 +34,7 @@ class CorrelatedNormal(Belief):
                 f"A mean of shape {mean.shape} needs a covariance of shape {shape[1:]}"
                 f"{f' or {shape}' if mean.ndim == 2 else ''}, not {covariance.shape}."
             )
-        self._covariance = np.broadcast_to(_checked(covariance), shape).copy()
+        self._covariance = np.broadcast_to(checked_covariance(covariance), shape).copy()
 
     @classmethod
     def fitted(cls, pilot: Tally) -> Self:
@@ -124,7 +124,7 @@ def _symmetric(matrix: Array) -> Array:
     return (matrix + matrix.mT) / 2
 
 
-def _checked(covariance: Array) -> Array:
+def checked_covariance(covariance: Array) -> Array:
     """Return ``covariance`` if it is one, up to rounding on the scale of its own entries."""
     variance = np.linalg.diagonal(covariance)
     if (variance < 0).any():

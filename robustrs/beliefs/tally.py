@@ -10,8 +10,8 @@ POOLED_WEIGHT = 4  # the pooled variance counts as this many replications of eac
 class Tally(Batched):
     r"""Each pair's ``counts``, sample ``mean`` and ``noise_var``, all of shape ``(..., M, K)``.
 
-    It starts from the ``pilot``'s outputs, of shape ``(..., M, K, replications)``. Without
-    ``noise_sd`` it estimates the variance of one replication as
+    It starts from the ``pilot``'s outputs, of shape ``(..., M, K, replications)`` and zero where
+    not ``sampled``. Without ``noise_sd`` it estimates the variance of one replication as
 
     .. math:: \lambda = \frac{4 \bar s^2 + \sum (y - \bar y)^2}{4 + (n - 1)}
 
@@ -24,17 +24,21 @@ class Tally(Batched):
     mean: Array
     squares: Array  # the sum of squared deviations from the mean
 
-    def __init__(self, pilot: Array, noise_sd: Array | None) -> None:
+    def __init__(self, pilot: Array, noise_sd: Array | None, sampled: Array | bool = True) -> None:
         n = pilot.shape[-1]
-        self.counts = by_scenario(np.full(pilot.shape[:-1], n))
+        self.counts = by_scenario(np.full(pilot.shape[:-1], n) * sampled)
         summary = _summarise(pilot if n else np.zeros((*self.counts.shape, 1)))
         self.mean, self.squares = map(by_scenario, summary)
         self.noise_known = noise_sd is not None
         if noise_sd is not None:
             self.noise_var = by_scenario(np.broadcast_to(noise_sd**2, self.counts.shape))
         else:
-            pooled = self.squares.mean(axis=-1) / (n - 1)
-            self.pooled = np.where(pooled > 0, pooled, pooled.mean(axis=-1, keepdims=True))
+            squares, freedom = (
+                self.squares.sum(axis=-1),
+                np.maximum(self.counts - 1, 0).sum(axis=-1),
+            )
+            overall = squares.sum(axis=-1, keepdims=True) / freedom.sum(axis=-1, keepdims=True)
+            self.pooled = np.where(squares > 0, squares / np.maximum(freedom, 1), overall)
             self.noise_var = by_scenario(self._all_noise())
 
     def add(self, pair: Pair, outputs: Array) -> bool:
@@ -67,4 +71,4 @@ def _summarise(outputs: Array) -> tuple[Array, Array]:
 
 
 def _shrunk_variance(squares: Array, counts: Array, pooled: Array) -> Array:
-    return (POOLED_WEIGHT * pooled + squares) / (POOLED_WEIGHT + counts - 1)
+    return (POOLED_WEIGHT * pooled + squares) / (POOLED_WEIGHT + np.maximum(counts - 1, 0))

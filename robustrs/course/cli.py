@@ -11,6 +11,7 @@ from robustrs.course import lab, refresh
 EXPERIMENTS = {
     "worst-case": "Zhang and Ding: Table 1 and Figure 1",
     "most-probable-best": "Kim, Kim and Song: Figures 3 and 4",
+    "risk-set": "Song: Figures 4 and 5, Tables 1 and 2",
 }
 
 

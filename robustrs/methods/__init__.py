@@ -5,6 +5,8 @@ from robustrs.methods.classic import KG, OCBA, EqualAllocation, MaxVariance
 from robustrs.methods.criteria import Average, Criterion, Mean, WorstCase
 from robustrs.methods.most_probable_best import ContextualOCBA, MostProbableBest
 from robustrs.methods.policy import Decision, Policy, Turn
+from robustrs.methods.risk_set import NaiveMonteCarlo, RiskSet
+from robustrs.methods.srsi import SRSI
 from robustrs.methods.worst_case import MAWKG, MKG, MWKG, NKG
 
 __all__ = [
@@ -14,6 +16,7 @@ __all__ = [
     "MWKG",
     "NKG",
     "OCBA",
+    "SRSI",
     "Average",
     "ContextualOCBA",
     "Criterion",
@@ -22,8 +25,10 @@ __all__ = [
     "MaxVariance",
     "Mean",
     "MostProbableBest",
+    "NaiveMonteCarlo",
     "Policy",
     "ProbabilityOfBest",
+    "RiskSet",
     "Turn",
     "WorstCase",
 ]

@@ -111,6 +111,7 @@ class KG(Policy):
     def scores(self, belief: Belief, n: int = 1) -> Array:
         loss, slopes = belief.loss.mean(axis=-1), belief.slopes(n)
         if belief.links_alternatives:
+            slopes = slopes.reshape(*slopes.shape[:-1], *belief.mean.shape[-2:]).mean(axis=-1)
             return log_expected_gain(-loss[..., None, None, :], slopes)
         slope = np.abs(slopes.mean(axis=-1))
         distance = (loss - best_rival(loss))[..., None]

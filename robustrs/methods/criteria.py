@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array
+from robustrs.arrays import Array, at
 from robustrs.checks import numbers
 from robustrs.labels import rounded
+
+CORRECT, OPPORTUNITY_COST = "correct selection", "opportunity cost"
 
 
 class Criterion(ABC):
@@ -23,9 +25,12 @@ class Criterion(ABC):
 
     def losses(self, means: ArrayLike, *, maximize: bool = False) -> Array:
         """Return a number per alternative, shape ``(..., M)``, that is smallest for the best."""
+        return self.reduce(self._as_loss(means, maximize))
+
+    def _as_loss(self, means: ArrayLike, maximize: bool) -> Array:
         means = numbers(means, "means")
         means = means.reshape(-1, 1) if means.ndim < 2 else means
-        return self.reduce(-means if maximize else means)
+        return -means if maximize else means
 
     def values(self, means: ArrayLike, *, maximize: bool = False) -> Array:
         """Return each alternative's value as the user would state it, shape ``(..., M)``."""
@@ -34,6 +39,19 @@ class Criterion(ABC):
     def best(self, means: ArrayLike, *, maximize: bool = False) -> Array:
         """Return the position of the best alternative, the first of a tie, shape ``(...)``."""
         return self.losses(means, maximize=maximize).argmin(axis=-1)
+
+    def prepare(self, problem: Any) -> Self:
+        """Return the criterion ready for a problem, or refuse it before any simulation."""
+        self.reduce(np.zeros(problem.shape))
+        return self
+
+    def grades(self, belief: Any, truth: Any) -> dict[str, Array]:
+        """Grade the belief's answer against the true means: by name, a number per repeat."""
+        losses = self.losses(truth, maximize=belief.maximize)
+        best = losses.min(axis=-1)
+        cost = losses[at(self.best(belief.mean, maximize=belief.maximize))] - best
+        correct = cost <= 8 * np.spacing(np.abs(best))  # a tie, up to rounding
+        return {CORRECT: correct, OPPORTUNITY_COST: np.where(correct, 0.0, cost)}
 
     def label(self, output: str) -> str:
         """Say what :meth:`values` measures: "worst-case cost"."""

@@ -1,9 +1,10 @@
 """What every policy does: score the pairs, choose one, and say why."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import ClassVar, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +13,19 @@ from robustrs.arrays import Array, Pair, Seed
 from robustrs.beliefs import Belief, IndependentNormal, Tally
 from robustrs.checks import numbers
 from robustrs.labels import Labels, from_log, plural
-from robustrs.methods.criteria import Criterion
+from robustrs.methods.criteria import Average, Criterion, Mean
 
 
 @dataclass(frozen=True)
 class Decision:
-    """The ``scores`` of all pairs, shape ``(..., M, K)``, and the ``pair`` to sample."""
+    """The ``scores`` of all pairs, shape ``(..., M, K)``, and the ``pair`` to sample.
+
+    A ``partner`` is sampled in the step after, with no new decision.
+    """
 
     scores: Array
     pair: Pair
+    partner: Pair | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -40,13 +45,23 @@ class Turn:
 class Policy(ABC):
     """A rule for where to sample next. A subclass needs only :meth:`scores`."""
 
-    criterion: ClassVar[Criterion | None] = None  # what it aims at; None suits any criterion
+    criterion: Criterion | None = None  # what it aims at; None suits any criterion
     log_scores: ClassVar[bool] = False  # whether the scores are logarithms
     score_name: ClassVar[str] = "score"
+    batched: ClassVar[bool] = True  # whether it takes beliefs with batch axes
+    most_steps: ClassVar[int] = 1000  # by default a larger budget buys larger steps, not more
 
     @property
     def name(self) -> str:
         return type(self).__name__
+
+    def prepare(self, problem: Any) -> Self:
+        """Return the policy ready for a problem, or refuse it; ``self`` is unchanged."""
+        return self
+
+    def pilot_size(self, shape: tuple[int, ...], budget: float, usual: int) -> tuple[int, int]:
+        """Return how many pairs the pilot samples, and by default how often: usually ``usual``."""
+        return math.prod(shape), usual
 
     def prior(self, pilot: Tally) -> Belief:
         """Return the prior to use when the problem brings none."""
@@ -143,3 +158,20 @@ def as_policy(policy: PolicyLike) -> Policy:
             "or a function from a belief to scores."
         )
     return FunctionPolicy(policy)
+
+
+def choose_criterion(given: Criterion | None, policies: list[Policy], problem: Any) -> Criterion:
+    """Return the user's criterion, or else the policies' own, or else the average."""
+    if given is None:
+        aims = [policy.criterion.prepare(problem) for policy in policies if policy.criterion]
+        if len(set(aims)) > 1:
+            names = ", ".join(sorted(set(map(repr, aims))))
+            raise ValueError(
+                f"These policies aim at different things ({names}). "
+                "Say with criterion= which one judges them all."
+            )
+        given = aims[0] if aims else Average()
+        return Mean() if problem.shape[1] == 1 and given == Average() else given
+    if not isinstance(given, Criterion):
+        raise TypeError(f"criterion={given!r} is not a criterion. Give one such as WorstCase().")
+    return given.prepare(problem)

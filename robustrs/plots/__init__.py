@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from robustrs.methods import KG, MWKG, ProbabilityOfBest
+from robustrs.methods import KG, MWKG, ProbabilityOfBest, RiskSet
 from robustrs.plots.charts import bars, comparison_curves, curves
 from robustrs.plots.grid import GridView, WeightedView
 from robustrs.plots.illustrations import bayes_update, envelope_of_lines
 from robustrs.plots.means import EnvelopeView, MeansView
+from robustrs.plots.risk import RiskView
+from robustrs.plots.risk_charts import band, risk_bars, town
 from robustrs.plots.style import png
 from robustrs.plots.view import View
 from robustrs.plots.votes import VotesView
@@ -16,18 +18,23 @@ if TYPE_CHECKING:
 
 __all__ = [
     "View",
+    "band",
     "bars",
     "bayes_update",
     "comparison_curves",
     "curves",
     "envelope_of_lines",
     "png",
+    "risk_bars",
+    "town",
     "view_of",
 ]
 
 
 def view_of(run: "Run") -> View:
     """Return the view that suits the run's problem and policy."""
+    if isinstance(run.criterion, RiskSet):
+        return RiskView(run)
     if run.problem.shape[1] == 1:
         return EnvelopeView(run) if isinstance(run.policy, KG) else MeansView(run)
     if isinstance(run.criterion, ProbabilityOfBest):

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
 from numpy.typing import ArrayLike
 
 from robustrs.labels import short_names
 from robustrs.plots.style import BEFORE, DASHES, SERIES, STAR, Picture, name_ticks, plain, styled
-from robustrs.runs.comparison import CORRECT, FALSE_SELECTION
+from robustrs.runs.comparison import FALSE_SELECTION, RATES
 
 if TYPE_CHECKING:
     from robustrs.runs import Comparison
@@ -83,31 +84,34 @@ def comparison_curves(comparison: "Comparison", measures: Sequence[str]) -> Pict
 @styled
 def side_by_side(panels: Sequence[tuple["Comparison", str]], titles: Sequence[str] = ()) -> Picture:
     """Draw each panel's measure against the budget: a mean and a 95% band per policy."""
-    figure, keys = Picture(4.4), {}
+    figure = Picture(4.4)
     row = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (comparison, measure), title in zip_longest(row, panels, titles):
-        spent = comparison.spent
-        for k, policy in enumerate(comparison.policies):
-            mean, _ = comparison.estimate(measure, policy)
-            keys[policy] = axes.plot(spent, mean, marker="o" * (len(spent) == 1), **_series(k))[0]
-            low, high = comparison.interval(measure, policy)
-            axes.fill_between(spent, low, high, color=_series(k)["color"], alpha=0.15, lw=0)
-        words = (
-            {"title": title, "ylabel": measure}
-            if title
-            else {"title": measure[:1].upper() + measure[1:]}
-        )
-        axes.set(xlabel="replications", **{place: plain(text) for place, text in words.items()})
+        keys = draw_measure(axes, comparison, measure)
         axes.locator_params(axis="x", nbins=8 // len(panels))
-        if measure == CORRECT:
-            axes.set_ylim(0, 1.02)
-        elif measure == FALSE_SELECTION:
-            axes.set(yscale="log", ylim=(1 / comparison.repeats, 1))
-            axes.yaxis.set_minor_formatter("")
-        if measure in (CORRECT, FALSE_SELECTION):
-            axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
-    _legend(figure, keys)
+        if title:
+            axes.set(title=plain(title), ylabel=plain(measure))
+    legend_below(figure, keys)
     return figure
+
+
+def draw_measure(axes: Axes, comparison: "Comparison", measure: str) -> dict[str, Any]:
+    """Draw one measure on ``axes``, and return the lines by policy."""
+    spent, keys = comparison.spent, {}
+    for k, policy in enumerate(comparison.policies):
+        mean, _ = comparison.estimate(measure, policy)
+        keys[policy] = axes.plot(spent, mean, marker="o" * (len(spent) == 1), **_series(k))[0]
+        low, high = comparison.interval(measure, policy)
+        axes.fill_between(spent, low, high, color=_series(k)["color"], alpha=0.15, lw=0)
+    axes.set(title=plain(measure[:1].upper() + measure[1:]), xlabel=comparison.unit)
+    if measure == FALSE_SELECTION:
+        axes.set(yscale="log", ylim=(1 / comparison.repeats, 1))
+        axes.yaxis.set_minor_formatter("")
+    elif measure in RATES:
+        axes.set_ylim(0, 1.02)
+    if measure in RATES:
+        axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    return keys
 
 
 def _series(k: int) -> dict[str, Any]:
@@ -117,10 +121,11 @@ def _series(k: int) -> dict[str, Any]:
 def _finish(figure: Picture, axes: Axes, keys: Mapping[str, Any], **words: str) -> Picture:
     axes.set(**{place: plain(text) for place, text in words.items()})
     if len(keys) > 1:
-        _legend(figure, keys)
+        legend_below(figure, keys)
     return figure
 
 
-def _legend(figure: Picture, keys: Mapping[str, Any]) -> None:
+def legend_below(figure: FigureBase, keys: Mapping[str, Any]) -> None:
+    """Name the ``keys`` under the figure, in as many columns as fit."""
     columns = max(1, min(len(keys), 100 // (max(map(len, keys)) + 8)))
     figure.legend(keys.values(), map(plain, keys), loc="outside lower center", ncols=columns)

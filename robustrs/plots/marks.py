@@ -68,22 +68,24 @@ class Intervals:
 
 
 class Bars:
-    """One bar per alternative, with the sampled one picked out."""
+    """One bar per alternative, with some picked out: usually the one sampled."""
 
-    def __init__(self, view: "View", axes: Axes, count: int, colour: str) -> None:
+    def __init__(
+        self, view: "View", axes: Axes, count: int, colour: str, picked: str = SAMPLED
+    ) -> None:
         edges = (np.arange(count)[:, None] + [-0.36, 0.36]).ravel()
         self.all, self.sampled = (
             view.moving(axes.stairs(np.zeros(2 * count - 1), edges, fill=True, color=color))
-            for color in (colour, SAMPLED)
+            for color in (colour, picked)
         )
         axes.set_xlim(-0.6, count - 0.4)
 
-    def move(self, heights: Array, sampled: int | None = None) -> None:
+    def move(self, heights: Array, picked: Any = None) -> None:
         with_gaps = np.zeros(2 * len(heights) - 1)
         with_gaps[::2] = heights
         self.all.set_data(with_gaps)
-        is_sampled = np.arange(len(with_gaps)) / 2 == sampled
-        self.sampled.set_data(np.where(is_sampled, with_gaps, 0))
+        is_picked = np.isin(np.arange(len(with_gaps)) / 2, [] if picked is None else picked)
+        self.sampled.set_data(np.where(is_picked, with_gaps, 0))
 
 
 class Heatmap:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 # Okabe and Ito's palette, which survives colour blindness. Shapes repeat what colours say.
 BEFORE, BELIEF, SAMPLED, LEADER, TRUTH = "#999999", "#0072B2", "#D55E00", "#009E73", "#000000"
-SCORE, COUNT = "#E69F00", "#56B4E9"
+SCORE, COUNT, RIVAL = "#E69F00", "#56B4E9", "#CC79A7"
 SERIES = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000"]
 DASHES = ["-", "--", "-.", ":"]
 

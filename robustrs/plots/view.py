@@ -20,7 +20,7 @@ from robustrs.plots.quick_png import quick_png
 from robustrs.plots.style import Picture, padded, plain, shorten, styled
 
 if TYPE_CHECKING:
-    from robustrs.runs import Run, Step
+    from robustrs.runs import Step
 
 A = TypeVar("A", bound=Artist)
 CAPTION_INCHES = 1.15
@@ -36,7 +36,7 @@ class View(ABC):
     height: ClassVar[float] = 6.6
 
     @styled
-    def __init__(self, run: "Run") -> None:
+    def __init__(self, run: Any) -> None:
         self.run, self.labels, self.truth = run, run.problem.labels, run.problem.true_means
         self.figure = Picture(self.height)
         self.figure.set_layout_engine(
@@ -170,7 +170,7 @@ class View(ABC):
 
         heading = (
             f"{run.policy.name}, step {position:,} of {len(run.steps):,}  ·  "
-            f"{belief.counts.sum():,} spent  ·  {self.verdict(belief, truth)}"
+            f"{run.steps.spent_after(position):,.8g} spent  ·  {self.verdict(belief, truth)}"
         )
         if step:
             sentences = [step.reason, step.outcome]

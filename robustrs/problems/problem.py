@@ -33,6 +33,9 @@ class Problem:
         A belief about the means before any simulation. Otherwise a pilot supplies one.
     true_means
         The exact means, shape ``(M, K)``, if known. They grade a run; no policy sees them.
+    coordinates
+        Where each alternative lies, shape ``(M, d)``, for a kernel. Alternatives that are numbers
+        or vectors are their own coordinates.
     alternative_name, scenario_name, output_name
         The words for sentences and axes, such as "order", "demand" and "cost".
     """
@@ -47,6 +50,7 @@ class Problem:
         noise_sd: ArrayLike | None = None,
         prior: Belief | None = None,
         true_means: ArrayLike | None = None,
+        coordinates: ArrayLike | None = None,
         alternative_name: str = "alternative",
         scenario_name: str = "scenario",
         output_name: str = "output",
@@ -67,6 +71,13 @@ class Problem:
         if true_means is not None:
             self.true_means = table(numbers(true_means, "true_means"), "true_means")
             self._check_shape(self.true_means, "true_means")
+        self.coordinates: Array | None = None
+        if coordinates is not None:
+            self.coordinates = table(numbers(coordinates, "coordinates"), "coordinates")
+            if len(self.coordinates) != self.shape[0]:
+                raise ValueError(
+                    f"Give coordinates a row for each of the {self.shape[0]} alternatives."
+                )
         if prior is not None:
             if not isinstance(prior, Belief):
                 raise TypeError(
@@ -74,11 +85,14 @@ class Problem:
                 )
             self._check_shape(prior.mean, "The prior")
 
+    def objects(self, pair: Pair) -> tuple[Any, Any]:
+        """Return the alternative and the scenario at these positions."""
+        return self.alternatives[pair.alternative], self.scenarios[pair.scenario]
+
     def sample(self, pair: Pair, n: int, rng: np.random.Generator) -> Array:
         """Simulate the pair at these positions ``n`` times; the result has shape ``(n,)``."""
-        i, j = pair
         try:
-            outputs = self.simulate(self.alternatives[i], self.scenarios[j], n, rng)
+            outputs = self.simulate(*self.objects(pair), n, rng)
         except Exception as error:
             error.add_note(f"Raised by simulate(…, n={n}, rng) for {self.labels.pair(pair)}.")
             raise

@@ -1,5 +1,6 @@
 """Many repeats of a problem, presented to the driver as one problem with a batch axis."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from robustrs.arrays import Array, Pair, at
 from robustrs.beliefs import Belief
 from robustrs.problems import NormalProblem, Problem
+
+MOST_REPEATS, MOST_NUMBERS = 500, 12_500_000  # in one batch, and in its covariances
 
 
 class Batch:
@@ -42,6 +45,12 @@ class Batch:
             drawn = self.problems[0].sample(Pair(*divmod(code, scenarios)), len(who) * n, rng)
             outputs[who] = drawn.reshape(-1, n)
         return outputs
+
+
+def batch_size(problem: Problem, repeats: int) -> int:
+    """Return the size of equal batches that are large enough to be quick, and fit in memory."""
+    most = np.clip(MOST_NUMBERS // (math.prod(problem.shape) * max(problem.shape)), 1, MOST_REPEATS)
+    return math.ceil(repeats / math.ceil(repeats / most))
 
 
 def check_alike(problems: Sequence[Problem]) -> None:

@@ -8,12 +8,14 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.labels import text_table
+from robustrs.methods.criteria import CORRECT, OPPORTUNITY_COST
+from robustrs.methods.risk_set import INCLUDED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-CORRECT, OPPORTUNITY_COST = "correct selection", "opportunity cost"
 FALSE_SELECTION = "false selection"  # not stored: it is one minus correct selection
+RATES = CORRECT, FALSE_SELECTION, INCLUDED  # measures that are 0 or 1 in each repeat
 Z95 = 1.959964
 
 
@@ -29,6 +31,7 @@ class Comparison:
     curves: dict[str, dict[str, Array]]
     judged_by: str
     note: str = ""
+    unit: str = "replications"
 
     @property
     def policies(self) -> list[str]:
@@ -64,7 +67,7 @@ class Comparison:
     def interval(self, measure: str, policy: str) -> tuple[Array, Array]:
         """Return a pointwise 95% interval for the mean: Wilson's for a rate of selection."""
         mean, error = self.estimate(measure, policy)
-        if measure not in (CORRECT, FALSE_SELECTION):
+        if measure not in RATES:
             return mean - Z95 * error, mean + Z95 * error
         k = Z95**2 / self.repeats
         half = np.sqrt(k * mean * (1 - mean) + k**2 / 4)
@@ -89,7 +92,7 @@ class Comparison:
                 [policy, *(f"{mean[-1]:.3g} ± {error[-1]:.2g}" for mean, error in estimates)]
             )
         heading = (
-            f"Judged by {self.judged_by} after {self.spent[-1]:,} replications "
+            f"Judged by {self.judged_by} after {self.spent[-1]:,.10g} {self.unit} "
             f"(mean ± standard error of {self.repeats:,} repeats)"
         )
         return "\n".join([heading, text_table(rows), self.note]).rstrip()

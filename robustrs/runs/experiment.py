@@ -1,33 +1,33 @@
 """Repeat runs many times, to see which policy selects better for the same budget."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from itertools import count
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from robustrs.arrays import Array, Pair, Seed, at
-from robustrs.beliefs import Belief
+from robustrs.arrays import Array, Pair, Seed
+from robustrs.beliefs import GaussianProcess
 from robustrs.checks import numbers, whole
 from robustrs.methods import Criterion, Policy
-from robustrs.methods.policy import PolicyLike, as_policy
-from robustrs.problems import Problem
-from robustrs.runs.batch import Batch, check_alike
-from robustrs.runs.comparison import CORRECT, OPPORTUNITY_COST, Comparison
-from robustrs.runs.driver import SIMULATOR, Driver, Plan, choose_criterion, draw_seed
+from robustrs.methods.policy import PolicyLike, as_policy, choose_criterion
+from robustrs.runs.batch import Batch, batch_size, check_alike
+from robustrs.runs.comparison import Comparison
+from robustrs.runs.driver import SIMULATOR, Driver, draw_seed
+from robustrs.runs.plan import GridPlan, Plan
 
-Measure: TypeAlias = Callable[[Belief, Array], Array]
+Measure: TypeAlias = Callable[[Any, Any], Array]
 
 MOST_POINTS = 100  # on a curve, besides its start
-MOST_REPEATS, MOST_NUMBERS = 500, 12_500_000  # in one batch, and in its covariances
 
 
 def compare(
-    problem: Problem | Callable[[np.random.Generator], Problem],
+    problem: Any,
     policies: Iterable[PolicyLike] | Mapping[str, PolicyLike],
     *,
-    budget: int,
+    budget: float,
     repeats: int,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -37,7 +37,7 @@ def compare(
     measures: Mapping[str, Measure] | None = None,
     progress: bool = True,
 ) -> Comparison:
-    """Run each policy ``repeats`` times, and grade its selection as the budget is spent.
+    """Run each policy ``repeats`` times, and grade its answer as the budget is spent.
 
     Parameters
     ----------
@@ -47,111 +47,131 @@ def compare(
     policies
         A list, or a dictionary that names them.
     budget, rng, criterion, per_step, pilot
-        As in :func:`run`. One criterion selects for, and grades, every policy.
+        As in :func:`start`. One criterion selects for, and grades, every policy.
     n_jobs
         Worker processes, as in joblib. The numbers do not depend on it.
     measures
-        More to record, by name: ``measure(belief, true_means)`` takes shapes
-        ``(repeats, M, K)`` and returns ``(repeats,)``.
+        More to record, by name: ``measure(belief, true_means)`` takes shapes ``(..., M, K)`` and
+        returns ``(...)``, a number per repeat.
     progress
         Whether to show a progress bar when the work takes more than two seconds.
     """
+    rng, repeats = np.random.default_rng(rng), whole(repeats, "repeats", 2)
+    problems = [problem(rng) if callable(problem) else problem for _ in range(repeats)]
+    check_alike(problems)
+    first, named = problems[0], _named(policies)
+    prepared = [policy.prepare(first) for policy in named.values()]
+    common = choose_criterion(criterion, prepared, first)
+    plans = [GridPlan(first, policy, budget, pilot, per_step) for policy in prepared]
+    truth, note = _true_means(problems, budget, rng)
+    rules = _Rules(budget, pilot, per_step, _points(plans), dict(measures or {}))
+
+    # The batches and their seeds depend on the problem alone, never on the workers.
+    size = batch_size(first, repeats)
+    seeds = {k: draw_seed(rng) for k in range(0, repeats, size)}
+    jobs: list[_Job] = []
+    for policy in named.values():
+        # Policies that agree on the answer may still estimate it in their own ways.
+        own = policy.criterion if criterion is None and policy.criterion else common
+        for k, seed in seeds.items():
+            last = min(k + size, repeats)
+            if policy.batched and not isinstance(first.prior, GaussianProcess):
+                jobs.append(_Job(problems[k:last], truth[k:last], policy, own, seed, rules))
+            else:
+                jobs += [
+                    _Job([problems[r]], truth[r], policy, own, seed + r, rules)
+                    for r in range(k, last)
+                ]
+
+    results = list(_work(jobs, n_jobs, progress))
+    curves = {}
+    for name in results[0]:
+        grades = np.concatenate([result[name] for result in results])
+        curves[name] = dict(zip(named, grades.reshape(len(named), repeats, -1), strict=True))
+    return Comparison(rules.points, curves, common.label(first.labels.output), note)
+
+
+@dataclass(frozen=True)
+class _Rules:
+    budget: float
+    pilot: int | None
+    per_step: int | None
+    points: Array  # the budgets at which to grade
+    measures: dict[str, Measure]
+
+
+@dataclass(frozen=True)
+class _Job:
+    """One policy on one batch of problems, or on one problem if it knows no batch axes."""
+
+    problems: list[Any]
+    truth: Any
+    policy: Policy
+    criterion: Criterion
+    seed: int
+    rules: _Rules
+
+    def __call__(self, advance: Callable[[float], object] = lambda share: None) -> dict[str, Array]:
+        """Return each measure's grades, shape ``(repeats, points)``."""
+        rules, first = self.rules, self.problems[0]
+        policy, criterion = self.policy.prepare(first), self.criterion.prepare(first)
+        setting = Batch(self.problems) if np.ndim(self.truth) == 3 else first
+        plan = GridPlan(setting, policy, rules.budget, rules.pilot, rules.per_step)
+        driver, rng = Driver(plan, policy, self.seed), np.random.default_rng((self.seed, SIMULATOR))
+        grades = []
+        for point in rules.points:
+            while (asked := driver.ask()) and driver.spent + asked[1] * plan.price(
+                asked[0]
+            ) <= point:
+                driver.tell(setting.sample(*asked, rng))
+            grades.append(
+                criterion.grades(driver.belief, self.truth) | self._measured(driver.belief)
+            )
+            advance(len(self.problems) / len(rules.points))
+        return {
+            name: np.column_stack([grade[name] for grade in grades]).astype(float)
+            for name in grades[0]
+        }
+
+    def _measured(self, belief: Any) -> dict[str, Array]:
+        grades = {}
+        for name, measure in self.rules.measures.items():
+            grades[name] = numbers(measure(belief, self.truth), f"The measure {name!r}")
+            if grades[name].size != len(self.problems):
+                raise ValueError(
+                    f"The measure {name!r} has shape {grades[name].shape}. Return one per repeat."
+                )
+        return grades
+
+
+def _work(jobs: list[_Job], n_jobs: int | None, progress: bool) -> Iterator[dict[str, Array]]:
     from joblib import Parallel, delayed, effective_n_jobs  # late: importing robustrs stays light
     from tqdm.auto import tqdm
 
-    named, rng = _named(policies), np.random.default_rng(rng)
-    repeats = whole(repeats, "repeats", 2)
-    problems = [problem(rng) if callable(problem) else problem for _ in range(repeats)]
-    check_alike(problems)
-    alternatives, scenarios = problems[0].shape
-    criterion = choose_criterion(criterion, list(named.values()), scenarios)
-    plan = Plan.make(problems[0], budget, pilot, per_step)
-    truth, note = _true_means(problems, budget, rng)
-    measures = _grades(criterion) | dict(measures or {})
-
-    # The batches and their seeds depend on the problem alone, never on the workers or the policy.
-    most = np.clip(
-        MOST_NUMBERS // (alternatives * scenarios * max(problems[0].shape)), 1, MOST_REPEATS
-    )
-    size = math.ceil(repeats / math.ceil(repeats / most))
-    parts = [(slice(k, k + size), draw_seed(rng)) for k in range(0, repeats, size)]
-    jobs = [
-        (problems[part], truth[part], policy, plan, seed, measures)
-        for policy in named.values()
-        for part, seed in parts
-    ]
-    total = len(jobs) * plan.budget
+    total = sum(len(job.problems) for job in jobs) * (1 + 1e-9)  # rounding must not overshoot it
     layout = "Comparing {percentage:3.0f}% {bar} {elapsed}, {remaining} left"
     with tqdm(total=total, bar_format=layout, delay=2, leave=False, disable=not progress) as bar:
         if effective_n_jobs(n_jobs) == 1:
-            results = [_repeat(*job, bar.update) for job in jobs]
+            yield from (job(bar.update) for job in jobs)
         else:
-            results = []
-            for result in Parallel(n_jobs, return_as="generator")(
-                delayed(_repeat)(*j) for j in jobs
-            ):
-                results.append(result)
-                bar.update(plan.budget)
-
-    # One array: (measure, policy, repeat, point).
-    grades = np.concatenate([grades for _, grades in results], axis=1)
-    grades = grades.reshape(len(measures), len(named), repeats, -1)
-    curves = {
-        name: dict(zip(named, curve, strict=True))
-        for name, curve in zip(measures, grades, strict=True)
-    }
-    return Comparison(results[0][0], curves, criterion.label(problems[0].labels.output), note)
+            results = Parallel(n_jobs, return_as="generator")(
+                delayed(job.__call__)() for job in jobs
+            )
+            for job, result in zip(jobs, results, strict=True):
+                bar.update(len(job.problems))
+                yield result
 
 
-def _repeat(
-    problems: list[Problem],
-    truth: Array,
-    policy: Policy,
-    plan: Plan,
-    seed: int,
-    measures: Mapping[str, Measure],
-    advance: Callable[[int], object] = lambda n: None,
-) -> tuple[Array, Array]:
-    """Drive one batch; return the budgets graded, and grades of shape (measure, repeat, point)."""
-    batch, rng = Batch(problems), np.random.default_rng((seed, SIMULATOR))
-    driver = Driver(batch, policy, plan, seed)
-    round_numbers = (digit * 10**power for power in count() for digit in (1, 2, 5))
-    spacing = next(steps for steps in round_numbers if steps * MOST_POINTS >= plan.steps)
-    spent, grades = [], []
-    while True:
-        if driver.belief and (driver.step % spacing == 0 or driver.step == plan.steps):
-            spent.append(driver.spent)
-            grades.append([_measured(*item, driver.belief, truth) for item in measures.items()])
-        if (asked := driver.ask()) is None:
-            return np.array(spent), np.stack(grades, axis=-1)
-        driver.tell(batch.sample(*asked, rng))
-        advance(asked[1])
+def _points(plans: list[Plan] | list[GridPlan]) -> Array:
+    """Return the budgets to grade at: round numbers of steps, from the end of the longest pilot."""
+    start, budget = max(plan.pilot_cost for plan in plans), plans[0].budget
+    step = min(plan.per_step for plan in plans)
+    spacings = (step * digit * 10**power for power in count() for digit in (1, 2, 5))
+    spacing = next(s for s in spacings if s * MOST_POINTS >= budget - start)
+    return np.append(np.arange(start, budget, spacing), budget)
 
 
-def _measured(name: str, measure: Measure, belief: Belief, truth: Array) -> Array:
-    values = numbers(measure(belief, truth), f"The measure {name!r}")
-    if values.shape != truth.shape[:1]:
-        raise ValueError(f"The measure {name!r} has shape {values.shape}. Return one per repeat.")
-    return values
-
-
-def _grades(criterion: Criterion) -> dict[str, Measure]:
-    def opportunity_cost(belief: Belief, truth: Array) -> Array:
-        losses = criterion.losses(truth, maximize=belief.maximize)
-        selected = criterion.best(belief.mean, maximize=belief.maximize)
-        best = losses.min(axis=-1)
-        cost = losses[at(selected)] - best
-        return np.where(cost > 8 * np.spacing(np.abs(best)), cost, 0.0)  # a tie, up to rounding
-
-    return {
-        CORRECT: lambda belief, truth: opportunity_cost(belief, truth) == 0,
-        OPPORTUNITY_COST: opportunity_cost,
-    }
-
-
-def _true_means(
-    problems: list[Problem], budget: int, rng: np.random.Generator
-) -> tuple[Array, str]:
+def _true_means(problems: list[Any], budget: float, rng: np.random.Generator) -> tuple[Any, str]:
     """Return the means to grade by, shape (repeats, M, K), and a caveat if they are estimates."""
     known = [problem.true_means for problem in problems if problem.true_means is not None]
     if len(known) == len(problems):

@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 from robustrs.arrays import Array, Pair
-from robustrs.beliefs import Belief
-from robustrs.labels import plural, rounded
+from robustrs.labels import plural
 from robustrs.methods import Decision
-from robustrs.problems import Problem
 from robustrs.runs.driver import Driver
 
-MOST_CHECKPOINTS = 32  # memory stays at this many beliefs, however long the run
+MOST_CHECKPOINTS = 64  # memory stays at this many beliefs, however long the run
 
 
 @dataclass(frozen=True, repr=False)
 class Step:
-    """One decision and its result.
+    """One sample: the belief ``before`` and ``after`` it, and the ``decision`` behind it.
 
     ``number`` counts from 1. ``choice`` is the ``(alternative, scenario)`` that was sampled and
     ``pair`` their positions. ``outputs`` has shape ``(n,)``, and ``scores`` ``(M, K)``. ``reason``
@@ -24,8 +22,8 @@ class Step:
     """
 
     number: int
-    before: Belief
-    after: Belief
+    before: Any
+    after: Any
     decision: Decision
     pair: Pair
     choice: tuple[Any, Any]
@@ -38,34 +36,44 @@ class Step:
 
     @property
     def outcome(self) -> str:
-        pair, n = self.pair, len(self.outputs)
-        seen = rounded(self.outputs.mean(), (self.after.noise_var[pair] / n) ** 0.5)
-        old, new = (rounded(b.mean[pair], self.after.sd[pair]) for b in (self.before, self.after))
-        result = f"The output was {seen}" if n == 1 else f"The {n:,} outputs averaged {seen}"
-        change = f"stayed at {old}" if old == new else f"went from {old} to {new}"
-        return f"{result}, and the estimate {change}."
+        return self.after.outcome(self.before, self.pair, self.outputs)
 
     def __repr__(self) -> str:
         return f"Step {self.number}. {self.reason} {self.outcome}"
 
 
+class Entry(NamedTuple):
+    """A line of the log, with what had been ``spent`` before it."""
+
+    pair: Pair
+    outputs: Array
+    spent: float
+    is_partner: bool
+
+
 class Record(Sequence[Step]):
     """The steps of a run after its pilot, as a sequence."""
 
-    def __init__(self, problem: Problem, driver: Driver) -> None:
+    def __init__(self, problem: Any, driver: Driver) -> None:
         self._problem, self._driver = problem, driver
-        self._log: list[tuple[Pair, Array]] = []
-        self._checkpoints: dict[int, Belief] = {}
-        self._spacing = 1 + driver.plan.steps // MOST_CHECKPOINTS
+        self.log: list[Entry] = []
+        self._checkpoints: list[Any] = []
+        self._spacing = 1
 
     def append(self, pair: Pair, outputs: Array) -> None:
         """Log a step that the driver is about to be told."""
-        assert self._driver.belief is not None
+        driver = self._driver
+        if len(self._checkpoints) == MOST_CHECKPOINTS:
+            self._checkpoints, self._spacing = self._checkpoints[::2], 2 * self._spacing
         if len(self) % self._spacing == 0:
-            self._checkpoints[len(self)] = self._driver.belief.copy()
-        self._log.append((pair, outputs))
+            self._checkpoints.append(driver.belief.copy())
+        self.log.append(Entry(pair, outputs, driver.spent, driver.partner is not None))
 
-    def belief_after(self, steps: int) -> Belief:
+    def spent_after(self, steps: int) -> float:
+        """Return how much of the budget was gone after this many steps."""
+        return self.log[steps].spent if steps < len(self) else self._driver.spent
+
+    def belief_after(self, steps: int) -> Any:
         """Return the belief after this many steps; after none, it is the pilot's."""
         if not 0 <= steps <= len(self):
             raise IndexError(f"This run has {plural(len(self), 'step')}; choose 0 to {len(self)}.")
@@ -73,21 +81,20 @@ class Record(Sequence[Step]):
             raise ValueError("The pilot is not finished, so there is no belief yet. Go on with it.")
         if steps == len(self):
             return self._driver.belief.copy()
-        start = steps - steps % self._spacing
-        belief = self._checkpoints[start].copy()
-        for pair, outputs in self._log[start:steps]:
-            belief.update(pair, outputs)
+        belief = self._checkpoints[steps // self._spacing].copy()
+        for entry in self.log[steps - steps % self._spacing : steps]:
+            belief.update(entry.pair, entry.outputs)
         return belief
 
-    def replay(self) -> Iterator[Belief]:
+    def replay(self) -> Iterator[Any]:
         """Yield the belief after 0, 1, 2, … steps. It is one object: copy it to keep it."""
         yield (belief := self.belief_after(0))
-        for pair, outputs in self._log:
-            belief.update(pair, outputs)
+        for entry in self.log:
+            belief.update(entry.pair, entry.outputs)
             yield belief
 
     def __len__(self) -> int:
-        return len(self._log)
+        return len(self.log)
 
     @overload
     def __getitem__(self, index: int) -> Step: ...
@@ -101,21 +108,24 @@ class Record(Sequence[Step]):
                 f"There is no steps[{index}]: this run has {plural(len(self), 'step')}."
             )
         index %= len(self)
-        pair, outputs = self._log[index]
+        pair, outputs, _, is_partner = self.log[index]
         before = self.belief_after(index)
         after = before.copy()
         after.update(pair, outputs)
 
-        policy, problem = self._driver.policy, self._problem
-        decision = policy.decide(before, self._driver.turn(index, len(outputs)))
-        if decision.pair == pair:
-            reason = policy.explain(before, decision, problem.labels)
+        policy, labels, decided = self._driver.policy, self._problem.labels, index - is_partner
+        turn = self._driver.turn(decided, self.log[decided].spent)
+        decision = policy.decide(self.belief_after(decided) if is_partner else before, turn)
+        if is_partner:
+            reason = f"Sample {labels.pair(pair)}: it is the second of the pair chosen a step ago."
+        elif decision.pair.same_as(pair):
+            reason = policy.explain(before, decision, labels)
         else:
             reason = (
-                f"Sample {problem.labels.pair(pair)}: {policy.name} chose it then, but scores the "
-                "same belief differently now, so it is random or has a memory."
+                f"Sample {labels.pair(pair)}: {policy.name} chose it then, but scores the same "
+                "belief differently now, so it is random or has a memory."
             )
-        choice = problem.alternatives[pair.alternative], problem.scenarios[pair.scenario]
+        choice = self._problem.objects(pair)
         return Step(index + 1, before, after, decision, pair, choice, outputs.copy(), reason)
 
     def __repr__(self) -> str:

@@ -11,9 +11,11 @@ from io import StringIO
 from unittest import mock
 
 import ipywidgets
+import numpy as np
 
 import robustrs as rs
 from robustrs.course.papers import most_probable_best as votes
+from robustrs.course.papers import risk_set as risk
 from robustrs.methods import Turn
 from robustrs.plots import View, png, view_of
 from robustrs.widgets import Stepper
@@ -89,6 +91,41 @@ def most_probable_best():
         print(f"{name}, 1,000 repeats to 12,500: {taken:.1f} s")
 
 
+def queue_problem(scenarios):
+    """Section 7.1's means and about its noise, without the time of its simulator."""
+    queue = rs.problems.queue(rs.problems.queue_inputs(0).sample(scenarios, 1))
+    names = {"alternatives": queue.alternatives, "scenarios": queue.scenarios}
+    return rs.NormalProblem(queue.true_means, 5, noise_known=False, **names)
+
+
+def decision_times(problem, policy, steps):
+    """The seconds of each decision, with the updates that follow it."""
+    run, times = (
+        rs.start(problem, policy, budget=3000 + 30 * steps, pilot=30, per_step=30, rng=0),
+        [],
+    )
+    decide = run.policy.decide
+    run.policy.decide = lambda *arguments: (times.append(time.perf_counter()), decide(*arguments))[
+        1
+    ]
+    run.finish()
+    return np.diff(times)
+
+
+def risk_set():
+    problem = queue_problem(101)
+    times = decision_times(problem, rs.SRSI(17, delta=1), 500)
+    print(f"50 × 101 pairs, default kernel: {1e3 * times.mean():.0f} ms a decision")
+    times = decision_times(problem, rs.SRSI(17, delta=1, **risk.PRINTED), 15_000)
+    first, last = 1e3 * times[:300].mean(), 1e3 * times[-300:].mean()
+    print(f"the paper's kernel: {first:.0f} ms at first, {last:.0f} ms at step 15,000")
+
+
+def risk_set_tenfold():
+    times = decision_times(queue_problem(1010), rs.SRSI(17, delta=1), 500)
+    print(f"50 × 1,010 pairs, 500 steps: {1e3 * times.mean():.0f} ms a decision")
+
+
 def alone(name):
     """Run one benchmark in this process, and report the process's peak memory."""
     globals()[name]()
@@ -96,7 +133,13 @@ def alone(name):
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["frames", "worst_case", "most_probable_best"]:
+    for name in sys.argv[1:] or [
+        "frames",
+        "worst_case",
+        "most_probable_best",
+        "risk_set",
+        "risk_set_tenfold",
+    ]:
         process = multiprocessing.Process(target=alone, args=[name])
         process.start()
         process.join()

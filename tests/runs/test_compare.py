@@ -4,7 +4,8 @@ from scipy import stats
 
 import robustrs as rs
 from robustrs.runs.batch import Batch
-from robustrs.runs.driver import Driver, Plan
+from robustrs.runs.driver import Driver
+from robustrs.runs.plan import GridPlan
 
 
 def normal(mean, scenario, n, rng):
@@ -35,8 +36,10 @@ def test_a_batch_decides_as_its_members_would_alone(policy, known, rng):
     problems = [rs.problems.random_worst_case(rng, alternatives=3, scenarios=4) for _ in range(3)]
     if not known:
         problems = [rs.NormalProblem(p.true_means, 5, noise_known=False) for p in problems]
-    batch, plan = Batch(problems), Plan.make(problems[0], 61, None, 2)
-    together, alone = Driver(batch, policy, plan, 0), [Driver(p, policy, plan, 0) for p in problems]
+    batch = Batch(problems)
+    together, *alone = (
+        Driver(GridPlan(p, policy, 61, None, 2), policy, 0) for p in [batch, *problems]
+    )
     while asked := together.ask():
         outputs = batch.sample(*asked, rng)
         for driver, own in zip(alone, outputs, strict=True):
@@ -92,7 +95,7 @@ def test_the_progress_bar_reaches_its_end(monkeypatch):
 
     monkeypatch.setattr("tqdm.auto.tqdm", bar)
     rs.compare(rs.NormalProblem([0, 1], 1), [rs.KG(), rs.OCBA()], budget=9, repeats=300, rng=0)
-    assert bars[0].n == bars[0].total > 0
+    assert bars[0].n == pytest.approx(bars[0].total) and bars[0].n > 0
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def test_revisited_steps_are_the_steps_that_were_taken(policy, known):
     problem = (
         rs.problems.random_worst_case(0, alternatives=3, scenarios=4) if known else noisy(MEANS)
     )
-    run, lived = rs.Run(problem, policy, budget=191, per_step=2, rng=0), []
+    run, lived = rs.start(problem, policy, budget=191, per_step=2, rng=0), []
     while request := run.ask():
         outputs = problem.simulate(request.alternative, request.scenario, request.n, request.rng)
         if run.spent >= run.plan.pilot * run.plan.pairs:
@@ -133,7 +133,7 @@ def test_a_random_function_is_not_given_a_false_reason(rng):
 
 
 def test_refused_outputs_leave_the_request_open():
-    run = rs.Run(noisy([0, 1]), rs.OCBA(), budget=30, rng=0)
+    run = rs.start(noisy([0, 1]), rs.OCBA(), budget=30, rng=0)
     with pytest.raises(ValueError, match="ask"):
         run.tell([1])
     request = run.ask()

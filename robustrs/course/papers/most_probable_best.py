@@ -1,13 +1,10 @@
 """Section 7 of Kim, Kim and Song, *Selection of the Most Probable Best under Input Uncertainty*."""
 
-from collections.abc import Iterable, Sequence
-
-import numpy as np
+from collections.abc import Iterable
 
 import robustrs as rs
 from robustrs.arrays import Array, Seed, at
-from robustrs.course.papers import Report
-from robustrs.labels import text_table
+from robustrs.course.papers import Report, curve_table
 from robustrs.plots.charts import side_by_side
 from robustrs.runs.comparison import FALSE_SELECTION
 
@@ -50,16 +47,6 @@ def experiment(
     )
 
 
-def table(result: rs.Comparison, measure: str, budgets: Sequence[int]) -> str:
-    """Lay out a measure at these budgets, with standard errors."""
-    points = np.searchsorted(result.spent, budgets)
-    rows = [[measure, *(f"at {n:,}" for n in result.spent[points])]]
-    for policy in result.policies:
-        mean, error = result.estimate(measure, policy)
-        rows.append([policy, *(f"{mean[k]:.3f} ± {error[k]:.3f}" for k in points)])
-    return text_table(rows)
-
-
 def reproduce(*, full: bool, repeats: int | None, rng: Seed, n_jobs: int | None) -> Report:
     """Figures 3 and 4. The paper's size is 10,000 repeats."""
     repeats = (10_000 if full else 200) if repeats is None else repeats
@@ -68,10 +55,10 @@ def reproduce(*, full: bool, repeats: int | None, rng: Seed, n_jobs: int | None)
     text = "\n\n".join(
         [
             f"Kim, Kim and Song, Figure 3: mean ± standard error of {repeats:,} repeats.",
-            table(short, FALSE_SELECTION, [7_500, 12_500, 20_000]),
-            table(short, CREDITED, [7_500, 12_500, 20_000]),
+            curve_table(short, FALSE_SELECTION, [7_500, 12_500, 20_000]),
+            curve_table(short, CREDITED, [7_500, 12_500, 20_000]),
             "Figure 4: the long run, at 10 replications a decision. The best truly wins 9.",
-            table(long, CREDITED, [22_500, 52_500, 102_500]),
+            curve_table(long, CREDITED, [22_500, 52_500, 102_500]),
             "The paper gives curves, not values. It finds that both algorithms select better than\n"
             "the baselines, that Algorithm 1 settles on 8 scenarios, and that Algorithm 2 nears 9.",
         ]

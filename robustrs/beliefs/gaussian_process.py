@@ -1,0 +1,204 @@
+"""A belief in which a sample informs every similar alternative under every similar scenario.
+
+Song, *Sequential Bayesian Risk Set Inference for Robust Discrete Optimization via Simulation*.
+"""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array, Pair
+from robustrs.beliefs.belief import Belief
+from robustrs.beliefs.correlated import checked_covariance
+from robustrs.beliefs.distances import Distance, squared_distances
+from robustrs.beliefs.kernels import Kernel, SquaredExponential
+from robustrs.beliefs.large_covariance import LargeCovariance
+from robustrs.beliefs.likelihood import NUGGET, maximum_likelihood
+from robustrs.beliefs.tally import Tally
+from robustrs.checks import number, numbers
+
+
+class GaussianProcess(Belief):
+    r"""A prior with constant ``mean`` whose covariance is a product; it has no batch axes.
+
+    .. math:: \mathrm{Cov}(\theta_{ij}, \theta_{kl}) = \tau^2\, \gamma_X(i, k)\, \gamma_P(j, l)
+
+    ``variance`` is :math:`\tau^2`. The correlations between ``alternatives`` and between
+    ``scenarios`` have shapes ``(M, M)`` and ``(K, K)``. The posterior is Song's (11).
+
+    Only the prior and the observations are copied. The posterior, which can be large, is solved
+    for when first read, and from then on kept up by rank-one updates.
+    """
+
+    links_alternatives = True
+
+    def __init__(
+        self, mean: float, variance: float, alternatives: ArrayLike, scenarios: ArrayLike = ((1,),)
+    ) -> None:
+        self.prior_mean = number(mean, "mean")
+        self.prior_variance = number(variance, "variance", least=np.finfo(float).tiny)
+        self._factors = tuple(map(_checked, (alternatives, scenarios)))
+        # Each pair's observations so far, as one observation: its precision, and its value.
+        self._precision, self._value = np.zeros((2, *(len(factor) for factor in self._factors)))
+        self._correlate: Callable[[Sequence[Any]], Array] | None = None
+        self._solved: tuple[Array, LargeCovariance] | None = None
+
+    @classmethod
+    def fitted(
+        cls,
+        pilot: Tally,
+        alternatives: Sequence[Any],
+        scenarios: Sequence[Any],
+        kernel: Kernel,
+        distance: Distance,
+    ) -> Self:
+        """Return the likeliest prior, with ``kernel`` on alternatives and (10) on scenarios."""
+        across, along = squared_distances(alternatives), squared_distances(scenarios, distance)
+        i, j = seen = np.nonzero(pilot.counts)
+        factors = [(kernel, across[:, i][:, :, i]), (SquaredExponential(), along[:, j][:, :, j])]
+        fit = maximum_likelihood(
+            factors, pilot.mean[seen], pilot.noise_var[seen] / pilot.counts[seen]
+        )
+
+        def correlate(others: Sequence[Any]) -> Array:
+            parts = squared_distances([*scenarios, *others], distance)
+            if len(parts) != len(along):
+                raise ValueError(
+                    "These scenarios are of another kind. Draw them as the run's were."
+                )
+            return np.exp(-np.tensordot(fit.weights[1], parts, 1))
+
+        prior = cls(
+            fit.mean, fit.variance, kernel(np.tensordot(fit.weights[0], across, 1)), correlate([])
+        )
+        prior._correlate = correlate
+        return prior
+
+    @property
+    def mean(self) -> Array:  # type: ignore[override]
+        return self._posterior()[0]
+
+    @property
+    def variance(self) -> Array:
+        return np.maximum(self._posterior()[1].diagonal, 0).reshape(self._value.shape)
+
+    @property
+    def noise_var(self) -> Array:
+        """As estimated; for a pair not yet sampled, the average of its row's sampled ones."""
+        noise, seen = self.tally.noise_var, self.counts > 0
+        if self.tally.noise_known:
+            return noise
+        pooled = (noise * seen).sum(axis=1, keepdims=True) / np.maximum(
+            seen.sum(axis=1, keepdims=True), 1
+        )
+        return np.where(seen | ~seen.any(axis=1, keepdims=True), noise, pooled)
+
+    @property
+    def covariance(self) -> Array:
+        """The dense matrix over all pairs, shape ``(1, M K, M K)``: for small problems only."""
+        return self._posterior()[1].columns(np.arange(self._value.size))[None]
+
+    def columns(self, pairs: Pair) -> Array:
+        """Return the covariance of ``P`` pairs with every pair, shape ``(P, M, K)``."""
+        flat = np.ravel_multi_index(pairs, self._value.shape)
+        return self._posterior()[1].columns(np.atleast_1d(flat)).reshape(-1, *self._value.shape)
+
+    def covariance_with(self, i: int) -> Array:
+        return self._posterior()[1].within_scenarios(i)
+
+    def error_var(self, n: Array | int) -> Array:
+        """Return the variance of the mean of ``n`` replications, never quite zero, ``(M, K)``."""
+        return self.noise_var / n + NUGGET * self.prior_variance
+
+    def on_scenarios(self, others: Sequence[Any]) -> "GaussianProcess":
+        """Return the posterior under ``others`` in place of the scenarios that were simulated."""
+        if self._correlate is None:
+            raise ValueError("Only a fitted prior can predict other scenarios. Leave out prior=.")
+        wide = copy.copy(self)
+        wide._factors, wide._solved = (self._factors[0], self._correlate(others)), None
+        wide._value, wide._precision = (
+            np.pad(array, ((0, 0), (0, len(others)))) for array in (self._value, self._precision)
+        )
+        wide._solved = wide._solve(first=self._value.shape[1])
+        wide._value, wide._tally = np.zeros(wide._solved[0].shape), None
+        return wide
+
+    def copy(self) -> Self:
+        twin = super().copy()
+        twin._solved = None
+        return twin
+
+    def __getitem__(self, index: Any) -> Self:
+        if index != ():
+            raise IndexError("A Gaussian process has no parts. Index its mean or variance.")
+        return self
+
+    def update(self, pair: Pair, outputs: Array) -> bool:
+        if self.tally.add(pair, outputs):
+            self._take_tally()
+            return True
+        self._replace(pair, self.tally.mean[pair], self._tallied_precision(pair))
+        return False
+
+    def _start(self) -> None:
+        if self._precision.any():
+            raise ValueError("This prior has been conditioned already. Give the unconditioned one.")
+        self._take_tally()
+
+    def _take_tally(self) -> None:
+        self._value, self._precision = self.tally.mean.copy(), self._tallied_precision(...)
+        self._solved = None
+
+    def _tallied_precision(self, where: Any) -> Array:
+        counts, noise_var = self.counts[where], self.tally.noise_var[where]
+        return counts / (noise_var + np.maximum(counts, 1) * NUGGET * self.prior_variance)
+
+    def _condition(self, pair: Pair, value: Array | float, noise_var: Array | float) -> None:
+        added = 1 / (noise_var + NUGGET * self.prior_variance)
+        precision = self._precision[pair] + added
+        self._replace(
+            pair, self._value[pair] + (value - self._value[pair]) * added / precision, precision
+        )
+
+    def _replace(self, pair: Pair, value: Array, precision: Array) -> None:
+        """Swap one pair's observation for another: a rank-one change, even if the noise grew."""
+        old_value, old_precision = self._value[pair], self._precision[pair]
+        if self._solved is not None:
+            (mean, covariance), column = self._solved, self.columns(pair)[0]
+            added = precision - old_precision
+            damping = 1 / (1 + added * column[pair])
+            news = precision * (value - mean[pair]) - old_precision * (old_value - mean[pair])
+            mean += column * damping * news
+            covariance.subtract(column.ravel(), added * damping)
+        self._value[pair], self._precision[pair] = value, precision
+
+    def _posterior(self) -> tuple[Array, LargeCovariance]:
+        self._solved = self._solved or self._solve()
+        return self._solved
+
+    def _solve(self, first: int = 0) -> tuple[Array, LargeCovariance]:
+        """Equation (11), for the scenarios from ``first`` on."""
+        from scipy.linalg import solve_triangular  # slow to import
+
+        rows, columns = self.prior_variance * self._factors[0], self._factors[1]
+        i, j = seen = np.nonzero(self._precision)
+        root = np.linalg.cholesky(
+            rows[i][:, i] * columns[j][:, j] + np.diag(1 / self._precision[seen])
+        )
+        whiten = solve_triangular(root, np.eye(len(i)), lower=True) if len(i) else root
+        covariance = LargeCovariance(rows, columns[first:, first:])
+        cross = rows[i, :, None] * columns[j, None, first:]
+        terms = whiten @ cross.reshape(len(i), len(covariance.diagonal))
+        covariance.start_with(terms)
+        shift = (whiten @ (self._value[seen] - self.prior_mean)) @ terms
+        return self.prior_mean + shift.reshape(covariance.shape), covariance
+
+
+def _checked(correlation: ArrayLike) -> Array:
+    matrix = numbers(correlation, "A correlation matrix")
+    if matrix.ndim != 2 or len(matrix) != len(matrix.T):
+        raise ValueError(f"A correlation matrix must be square, not of shape {matrix.shape}.")
+    return checked_covariance(matrix)

@@ -1,0 +1,62 @@
+"""Kernels: how correlation falls with the squared, scaled distance ``r²`` between two points.
+
+Rasmussen and Williams, *Gaussian Processes for Machine Learning*, Section 4.2.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustrs.arrays import Array
+
+
+class Kernel(ABC):
+    r"""A correlation as a function of :math:`r^2 = \sum_s a_s (x_s - x'_s)^2`, elementwise."""
+
+    @abstractmethod
+    def __call__(self, square: Array) -> Array: ...
+
+    @abstractmethod
+    def log_slope(self, square: Array) -> Array:
+        """Return the derivative of the log correlation with respect to ``r²``."""
+
+
+@dataclass(frozen=True)
+class SquaredExponential(Kernel):
+    r""":math:`\exp(-r^2)`: for very smooth functions."""
+
+    def __call__(self, square: Array) -> Array:
+        return np.exp(-square)
+
+    def log_slope(self, square: Array) -> Array:
+        return np.full(np.shape(square), -1.0)
+
+
+@dataclass(frozen=True)
+class Matern(Kernel):
+    r"""For rougher functions. With :math:`s = \sqrt{2 \nu r^2}`,
+
+    .. math:: (1 + s)\, e^{-s} \text{ for } \nu = 1.5, \qquad
+              (1 + s + s^2 / 3)\, e^{-s} \text{ for } \nu = 2.5
+    """
+
+    nu: float = 2.5
+
+    def __post_init__(self) -> None:
+        if self.nu not in (1.5, 2.5):
+            raise ValueError(f"nu must be 1.5 or 2.5, not {self.nu!r}.")
+
+    def __call__(self, square: Array) -> Array:
+        s = np.sqrt(2 * self.nu * square)
+        return (1 + s if self.nu == 1.5 else 1 + s + s**2 / 3) * np.exp(-s)
+
+    def log_slope(self, square: Array) -> Array:
+        s = np.sqrt(2 * self.nu * square)
+        return -1.5 / (1 + s) if self.nu == 1.5 else -2.5 * (1 + s) / (3 + 3 * s + s**2)
+
+
+def checked_kernel(kernel: object) -> Kernel:
+    if not isinstance(kernel, Kernel):
+        raise TypeError(f"kernel={kernel!r} is not a kernel. Use SquaredExponential() or Matern().")
+    return kernel

@@ -1,0 +1,73 @@
+"""A covariance over thousands of pairs, of which a decision reads only a few columns."""
+
+import numpy as np
+
+from robustrs.arrays import Array
+
+FOLD_EVERY = 96  # updates
+MOST_DENSE = 7000  # pairs; a dense matrix this wide takes 392 MB
+
+
+class LargeCovariance:
+    r"""The prior :math:`A \otimes B` minus a sum of rank-one terms, on ``N = M × K`` flat pairs.
+
+    Reading a column costs time in proportion to the terms, so they are folded into a dense matrix
+    as they pile up, if one fits. Until then nothing of size ``N × N`` exists.
+    """
+
+    def __init__(self, rows: Array, columns: Array) -> None:
+        self._rows, self._columns, self.shape = rows, columns, (len(rows), len(columns))
+        self._size = len(rows) * len(columns)
+        self._dense: Array | None = None
+        self._terms, self._weights, self._used = np.empty((0, self._size)), np.empty(0), 0
+        self.diagonal = np.outer(rows.diagonal(), columns.diagonal()).ravel()
+
+    def start_with(self, terms: Array) -> None:
+        """Subtract ``terms.T @ terms``, for ``terms`` of shape ``(rank, N)``, from the prior."""
+        self._terms, self._weights, self._used = terms, np.ones(len(terms)), len(terms)
+        self.diagonal -= np.einsum("rn,rn->n", terms, terms)
+
+    def subtract(self, term: Array, weight: float) -> None:
+        """Subtract ``weight * outer(term, term)``."""
+        if self._used >= FOLD_EVERY and self._size <= MOST_DENSE:
+            self._fold()
+        if self._used == len(self._terms):
+            room = self._used + FOLD_EVERY
+            self._terms, self._weights = (
+                np.resize(self._terms, (room, self._size)),
+                np.resize(self._weights, room),
+            )
+        self._terms[self._used], self._weights[self._used] = term, weight
+        self._used += 1
+        self.diagonal -= weight * term**2
+
+    def columns(self, pairs: Array) -> Array:
+        """Return the covariance of these ``P`` pairs with every pair, shape ``(P, N)``."""
+        terms, weights = self._terms[: self._used], self._weights[: self._used]
+        if self._dense is None:
+            i, j = np.divmod(pairs, self.shape[1])
+            base = (self._rows[i, :, None] * self._columns[j, None, :]).reshape(
+                len(pairs), self._size
+            )
+        else:
+            base = self._dense[pairs]
+        base -= (terms[:, pairs].T * weights) @ terms
+        return base
+
+    def within_scenarios(self, i: int) -> Array:
+        """Return each pair's covariance with alternative ``i`` in its own scenario, ``(M, K)``."""
+        terms = self._terms[: self._used].reshape(self._used, *self.shape)
+        if self._dense is None:
+            base = np.outer(self._rows[i], self._columns.diagonal())
+        else:
+            base = np.einsum("kmk->mk", self._dense.reshape(*self.shape, *self.shape)[i])
+        return base - np.einsum(
+            "rk,rmk->mk", terms[:, i] * self._weights[: self._used, None], terms
+        )
+
+    def _fold(self) -> None:
+        dense = np.empty((self._size, self._size)) if self._dense is None else self._dense
+        for first in range(0, self._size, 256):  # in strips, to need no second dense matrix
+            strip = np.arange(first, min(first + 256, self._size))
+            dense[strip] = self.columns(strip)
+        self._dense, self._used = dense, 0

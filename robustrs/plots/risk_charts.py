@@ -1,0 +1,110 @@
+"""Still pictures of risk sets and Gaussian processes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array
+from robustrs.labels import listing
+from robustrs.plots.style import (
+    BELIEF,
+    CROSS,
+    RIVAL,
+    SAMPLED,
+    STAR,
+    TRUTH,
+    Picture,
+    name_ticks,
+    plain,
+    styled,
+)
+
+
+@styled
+def risk_bars(run: Any, *, alpha: float, delta: float, truth: bool = False) -> Picture:
+    """Draw each rival's probability against the α line, from a run that need not be repeated."""
+    labels, chance = run.problem.labels, run.probabilities(delta=delta)
+    figure, x = Picture(), np.arange(len(chance))
+    axes = figure.subplots()
+    inside = chance > alpha
+    axes.bar(x[~inside], chance[~inside], color=BELIEF)
+    axes.bar(x[inside], chance[inside], color=RIVAL, hatch="//", ec="white")
+    axes.axhline(alpha, color="black", ls=":", label=f"α = {alpha:g}")
+    axes.plot(run.criterion.position, 0, **STAR, clip_on=False, label="candidate")
+    if truth:
+        advantage, _ = run.criterion.known(run.problem.true_means, maximize=run.problem.maximize)
+        axes.plot(x, (advantage > delta).mean(axis=1), **CROSS, label="truth")
+    axes.set(
+        title=plain(f"Risk set: {listing(labels.alternatives, inside)}"),
+        xlabel=plain(labels.alternative),
+        ylabel=f"chance of winning by over {delta:g}",
+        ylim=(0, 1),
+    )
+    name_ticks(axes.xaxis, labels.alternatives, 8.6)
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+def draw_town(axes: Axes, values: ArrayLike, title: str, run: Any = None) -> None:
+    """Draw a number for each of the 36 neighbourhoods; with a ``run``, box its risk set."""
+    grid = np.reshape(values, (6, 6))
+    top = 1 if run else grid.max()
+    axes.imshow(grid, cmap="Blues", vmin=0, vmax=1.7 * top, aspect="auto")
+    members = run.risk_set if run else []
+    for site, ((row, column), value) in enumerate(np.ndenumerate(grid), start=1):
+        axes.text(column - 0.42, row - 0.42, str(site), size=8, color="#444444", va="top")
+        if run and site == run.selected:
+            axes.plot(column, row + 0.1, **STAR)
+        else:
+            axes.text(
+                column, row + 0.15, f"{value:.2f}" if run else value, ha="center", va="center"
+            )
+        if site in members:
+            axes.add_patch(
+                Rectangle((column - 0.47, row - 0.47), 0.94, 0.94, fill=False, ec=RIVAL, lw=3)
+            )
+    axes.set(title=title, xticks=[], yticks=[])
+    axes.spines[:].set_visible(True)
+
+
+@styled
+def town(calls: ArrayLike, run: Any) -> Picture:
+    """Draw the ambulance town's ``calls``, shape ``(6, 6)``, beside a run's risk set."""
+    figure = Picture(4.4)
+    left, right = figure.subplots(1, 2)
+    draw_town(left, calls, "Calls (an invented map)")
+    draw_town(right, run.values, f"Chance of beating site {run.selected} by over a minute", run)
+    return figure
+
+
+@styled
+def band(
+    x: ArrayLike,
+    mean: Array,
+    sd: Array,
+    *,
+    seen: tuple[Sequence[float], Sequence[float]],
+    truth: ArrayLike,
+    xlabel: str,
+    ylabel: str,
+    ylim: tuple[float, float],
+    joined: bool = True,
+) -> Picture:
+    """Draw a belief's mean ± 2 sd over ``x``, the outputs ``seen``, and the ``truth``."""
+    figure = Picture()
+    axes = figure.subplots()
+    if joined:
+        axes.fill_between(x, mean - 2 * sd, mean + 2 * sd, color=BELIEF, alpha=0.2, lw=0)
+        axes.plot(x, mean, color=BELIEF, label="belief: mean ± 2 sd")
+        axes.plot(x, truth, "--", color=TRUTH, lw=1.5, label="truth")
+    else:
+        axes.errorbar(x, mean, 2 * sd, fmt="o", color=BELIEF, lw=1.2, label="belief: mean ± 2 sd")
+        axes.plot(x, truth, **CROSS, label="truth")
+    axes.plot(*seen, "D", color=SAMPLED, ms=8, zorder=7, label="sampled")
+    axes.set(xlabel=plain(xlabel), ylabel=plain(ylabel), ylim=ylim)
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure
