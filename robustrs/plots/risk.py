@@ -44,7 +44,7 @@ class RiskView(View):
         self.moving(chances.axhline(criterion.alpha, color="black", ls=":", zorder=3))
         self.moving(chances.plot(criterion.position, 0, **STAR, clip_on=False)[0])
         title = f"Chance of winning by over {criterion.delta:g} (dotted: α)"
-        chances.set(title=title, ylim=(0, 1))
+        chances.set(title=title, ylim=(0, self._highest_chance()))
 
         # Scenarios stand in the order of the final advantages, which keeps the panel still.
         self.final, _ = criterion.believed(run.belief)
@@ -54,13 +54,13 @@ class RiskView(View):
         self.true_advantages = self.marker(rival, **CROSS | {"ms": 3, "mew": 1})
         self.moving(rival.axhline(criterion.delta, color="black", ls=":", zorder=3))
         self.rival_title = self.moving_title(rival)
-        reach = np.abs(self.final - criterion.delta)[self._closest(run.belief, 5)].max()
+        reach = np.abs(self.final - criterion.delta)[self._closest(run.belief, 3)].max()
         rival.set(
             xlabel="scenarios, sorted",
             ylabel="advantage (dotted: δ)",
             xlim=(-1, scenarios),
             xticks=[],
-            ylim=padded([criterion.delta - 1.5 * reach, criterion.delta + 1.5 * reach]),
+            ylim=padded([criterion.delta - reach, criterion.delta + reach]),
         )
 
         self.alone, self.paired = (
@@ -125,6 +125,16 @@ class RiskView(View):
             return verdict
         exact = criterion.members(*criterion.known(self.truth, maximize=belief.maximize))
         return f"{verdict}, truly {listing(names, exact)}"
+
+    def _highest_chance(self) -> float:
+        """Return a top for the axis, from the truth and a few of the beliefs along the way."""
+        criterion, steps = self.run.criterion, self.run.steps
+        positions = np.unique(np.geomspace(1, len(steps) + 1, 6).round().astype(int) - 1)
+        states = [criterion.believed(steps.belief_after(k)) for k in positions]
+        if self.truth is not None:
+            states.append(criterion.known(self.truth, maximize=self.run.problem.maximize))
+        highest = max(criterion.alpha, *(criterion.probabilities(*s).max() for s in states))
+        return min(1, 1.5 * highest)
 
     def _closest(self, belief: Belief, count: int) -> Any:
         """Return the rivals whose probabilities are nearest to α."""

@@ -53,7 +53,7 @@ class View(ABC):
             axes.set_xlabel(shorten(axes.get_xlabel(), 40))
         keys = self.legend()
         self.figure.legend(
-            [Line2D([], [], **style) for style in keys.values()],
+            [Line2D([], [], solid_capstyle="butt", **style) for style in keys.values()],
             keys,
             loc="outside lower center",
             ncols=len(keys) if len(keys) < 8 and sum(map(len, keys)) < 60 else 4,

@@ -8,10 +8,12 @@ import time
 from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from io import StringIO
+from itertools import product
 from unittest import mock
 
 import ipywidgets
 import numpy as np
+from joblib import Parallel, delayed
 
 import robustrs as rs
 from robustrs.course.papers import most_probable_best as votes
@@ -124,6 +126,43 @@ def risk_set():
 def risk_set_tenfold():
     times = decision_times(queue_problem(1010), rs.SRSI(17, delta=1), 500)
     print(f"50 × 1,010 pairs, 500 steps: {1e3 * times.mean():.0f} ms a decision")
+
+
+def risk_case(kind, seed):
+    """A data set of one kind: its problem, candidate, α and run options."""
+    rng, problems = np.random.default_rng([7, seed]), rs.problems
+    if kind == "queue":
+        model = problems.queue_inputs(rng)
+        options = {"budget": 6000, "per_step": 30, "pilot": 30}
+        return problems.queue(model.sample(101, rng)), risk.plug_in_capacity(model), 0.2, options
+    if kind == "ambulances":
+        model = rs.BayesianBootstrap(rng.choice(problems.ambulance_calls(), 331))
+        return (
+            problems.ambulances(model.sample(60, rng)),
+            [21, 30][seed % 2],
+            0.1,
+            {"budget": 800, "per_step": 6},
+        )
+    model, orders = rs.BayesianBootstrap(rng.choice(DAYS, 20)), range(14, 45)
+    candidate = orders[problems.expected_cost(orders, model.plug_in()).argmin()]
+    options = {"budget": 100_000, "per_step": 500, "pilot": 300}
+    return problems.restaurant(model.sample(50, rng), orders), candidate, 0.2, options
+
+
+def misclassified(kind, seed, kernel, distance):
+    problem, candidate, alpha, options = risk_case(kind, seed)
+    policy = rs.SRSI(candidate, alpha=alpha, delta=1, kernel=kernel, distance=distance)
+    return rs.run(problem, policy, rng=seed, **options).grades()["misclassified"]
+
+
+def kernels():
+    """Not a timing: the measurement behind SRSI's default kernel."""
+    distances = ["hellinger", "moments", ("moments", "hellinger")]
+    for case in product(
+        ["queue", "ambulances", "restaurant"], [rs.SquaredExponential(), rs.Matern()], distances
+    ):
+        wrong = Parallel(-1)(delayed(misclassified)(case[0], seed, *case[1:]) for seed in range(16))
+        print(*case, f"{np.mean(wrong):.1f} ± {np.std(wrong, ddof=1) / 4:.1f}")
 
 
 def alone(name):

@@ -1,8 +1,12 @@
+from functools import partial
+
 import nbformat
 import pytest
 
+import robustrs as rs
 from robustrs.course import lab
 from robustrs.course.cli import main
+from robustrs.course.papers import risk_set
 
 
 def test_reproduce_worst_case(tmp_path, capsys):
@@ -55,3 +59,17 @@ def test_reproduce_most_probable_best(tmp_path, capsys):
     main(["reproduce", "most-probable-best", "--repeats", "2", "--figure", str(figure)])
     assert capsys.readouterr().out.count("Algorithm 2   ") == 3
     assert "Figure 4" in figure.read_text("utf-8")
+
+
+def test_reproduce_risk_set(tmp_path, capsys, monkeypatch):
+    # The whole path, with short queues and few scenarios.
+    monkeypatch.setattr("robustrs.problems.queue", partial(rs.problems.queue, customers=10))
+    monkeypatch.setattr(
+        rs.JointInputs, "sample", lambda self, n, rng: [self.draw(rng) for _ in range(3)]
+    )
+    monkeypatch.setattr(risk_set, "ambulance_run", partial(risk_set.ambulance_run, scenarios=4))
+    figure = tmp_path / "figure.svg"
+    main(["reproduce", "risk-set", "--repeats", "2", "--jobs", "1", "--figure", str(figure)])
+    text = capsys.readouterr().out
+    assert text.count("SRSI-v") == 4 and "Table 2" in text
+    assert "Risk set of site 30" in figure.read_text("utf-8")

@@ -134,3 +134,23 @@ def claims_05(n):
     _, _, first, second = (curve.mean(axis=0) for curve in n.long.curves[n.paper.CREDITED].values())
     assert round(first[-1]) == 8 and first[-1] - first[50] < 0.05 and second[-1] > first[-1] + 0.4
     assert n.near.sum() > 1
+
+
+def claims_06(n):
+    assert n.sd[14] < n.sd[30]
+    assert 2 < np.mean(n.errors) < 3 and np.mean(n.covered) > 0.85
+    assert np.abs(n.twice.mean - n.once.mean).max() < 1e-3
+    assert [n.rs.problems.expected_cost(20, twin) for twin in n.twins] == [70, 35]
+    long = n.rs.GaussianProcess(80, 1600, np.exp(-(((n.orders[:, None] - n.orders) / 100) ** 2)))
+    for i in 6, 22, 14:
+        long = long.condition(i, n.truth[i], 4)
+    assert np.mean(np.abs(long.mean[:, 0] - n.truth) > 2 * long.sd[:, 0]) > 0.5
+
+
+def claims_07(n):
+    assert n.chance[8] > n.alpha > n.chance[10] and n.chance[7] == 4 / 41
+    assert n.run.risk_set == [28, 30, 32] and set(n.run.risk_set_at(cvar=True)) > {28, 30, 32}
+    assert n.result.grades()["misclassified"] > 20
+    sets = [n.paper.ambulance_run(site, rng=0, scenarios=25).risk_set for site in (21, 30, 23)]
+    assert list(map(bool, sets)) == [True, True, False]
+    assert n.rs.RiskSet(26, alpha=n.alpha, delta=n.delta).of(n.later) == []
