@@ -8,6 +8,7 @@ from robustrs.beliefs import (
     IndependentNormal,
     Matern,
     SquaredExponential,
+    SurfacePrior,
 )
 from robustrs.inputs import (
     BayesianBootstrap,
@@ -16,8 +17,11 @@ from robustrs.inputs import (
     JointInputs,
     NormalPosterior,
     PoissonPosterior,
+    TruncatedNormal,
+    Uniform,
 )
 from robustrs.methods import (
+    IKG,
     KG,
     MAWKG,
     MKG,
@@ -26,6 +30,7 @@ from robustrs.methods import (
     OCBA,
     SRSI,
     Average,
+    BinnedElimination,
     ContextualOCBA,
     Criterion,
     EqualAllocation,
@@ -35,13 +40,15 @@ from robustrs.methods import (
     NaiveMonteCarlo,
     Policy,
     ProbabilityOfBest,
+    RandomSearch,
     RiskSet,
     WorstCase,
 )
-from robustrs.problems import NormalProblem, Problem
+from robustrs.problems import CovariateProblem, NormalProblem, Problem
 from robustrs.runs import Comparison, Run, Step, compare, run, start
 
 __all__ = [
+    "IKG",
     "KG",
     "MAWKG",
     "MKG",
@@ -52,9 +59,11 @@ __all__ = [
     "Average",
     "BayesianBootstrap",
     "Belief",
+    "BinnedElimination",
     "Comparison",
     "ContextualOCBA",
     "CorrelatedNormal",
+    "CovariateProblem",
     "Criterion",
     "Discrete",
     "EqualAllocation",
@@ -73,10 +82,14 @@ __all__ = [
     "Policy",
     "ProbabilityOfBest",
     "Problem",
+    "RandomSearch",
     "RiskSet",
     "Run",
     "SquaredExponential",
     "Step",
+    "SurfacePrior",
+    "TruncatedNormal",
+    "Uniform",
     "WorstCase",
     "compare",
     "datasets",

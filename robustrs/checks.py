@@ -21,7 +21,9 @@ def numbers(values: Any, name: str, *, least: float = -np.inf, infinite: bool = 
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
-        array: Array = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
+        array = np.array(values, dtype=float)
+        if hasattr(values, "filled"):  # a masked entry is a missing one
+            array[np.ma.getmaskarray(values)] = np.nan
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be real numbers, in a list or array ({error}).") from None
     bad = np.isnan(array) if infinite else ~np.isfinite(array)
@@ -54,6 +56,18 @@ def observations(data: Any, name: str = "data", *, least: float = -np.inf) -> Ar
     if array.ndim != 1 or array.size == 0:
         raise ValueError(
             f"{name} must be one non-empty column of numbers, but has shape {array.shape}."
+        )
+    return array
+
+
+def points(values: Any, name: str, d: int) -> Array:
+    """Return ``values`` with shape ``(P, d)``; a plain list will do if ``d`` is 1."""
+    array = numbers(values, name)
+    array = array.reshape(-1, 1) if d == 1 and array.ndim < 2 else array
+    if array.shape[1:] != (d,) or not len(array):
+        raise ValueError(
+            f"{name} have shape {array.shape}. Give a row per point and a column per "
+            f"covariate: (points, {d})."
         )
     return array
 

@@ -5,6 +5,7 @@ from robustrs.beliefs.correlated import CorrelatedNormal
 from robustrs.beliefs.gaussian_process import GaussianProcess
 from robustrs.beliefs.independent import IndependentNormal
 from robustrs.beliefs.kernels import Matern, SquaredExponential
+from robustrs.beliefs.surfaces import SurfacePrior
 from robustrs.beliefs.tally import Tally
 
 __all__ = [
@@ -14,5 +15,6 @@ __all__ = [
     "IndependentNormal",
     "Matern",
     "SquaredExponential",
+    "SurfacePrior",
     "Tally",
 ]

@@ -56,6 +56,9 @@ class Matern(Kernel):
         return -1.5 / (1 + s) if self.nu == 1.5 else -2.5 * (1 + s) / (3 + 3 * s + s**2)
 
 
+MATERN = Matern()
+
+
 def checked_kernel(kernel: object) -> Kernel:
     if not isinstance(kernel, Kernel):
         raise TypeError(f"kernel={kernel!r} is not a kernel. Use SquaredExponential() or Matern().")

@@ -22,13 +22,16 @@ class Fit:
     weights: list[Array]
 
 
-def maximum_likelihood(factors: Sequence[tuple[Kernel, Array]], y: Array, noise_var: Array) -> Fit:
+def maximum_likelihood(
+    factors: Sequence[tuple[Kernel, Array]], y: Array, noise_var: Array, linked: Array | bool = True
+) -> Fit:
     r"""Return the prior under which ``y``, with ``noise_var``, both ``(n,)``, is likeliest.
 
     .. math:: y \sim N\big(\beta_0 1,\ \tau^2 \prod_f \gamma_f(\textstyle\sum_s a_s D_s)
               + \mathrm{diag}(\text{noise})\big)
 
     Each factor is a kernel :math:`\gamma_f` and squared distances :math:`D`, ``(parts, n, n)``.
+    Outputs that are not ``linked``, ``(n, n)``, are independent.
     :math:`\beta_0` is solved for exactly. Outputs and distances are scaled first, so units do not
     matter, and the search has several starts, because the likelihood has poor local optima.
     """
@@ -37,7 +40,7 @@ def maximum_likelihood(factors: Sequence[tuple[Kernel, Array]], y: Array, noise_
     unit = np.sqrt(y.var() + noise_var.mean()) or np.abs(y).max() or 1.0
     scales = [np.where(d.any(axis=(1, 2)), d.mean(axis=(1, 2)), 1.0) for _, d in factors]
     scaled = [(k, d / scale[:, None, None]) for (k, d), scale in zip(factors, scales, strict=True)]
-    data = scaled, (y - y.mean()) / unit, noise_var / unit**2
+    data = scaled, (y - y.mean()) / unit, noise_var / unit**2, linked
     parts = [len(scale) for scale in scales]
     bounds = [(-7, 7)] + [(-9, 7)] * sum(parts)
     best = min(
@@ -57,11 +60,15 @@ def maximum_likelihood(factors: Sequence[tuple[Kernel, Array]], y: Array, noise_
 
 
 def _surprise(
-    logs: Array, factors: Sequence[tuple[Kernel, Array]], y: Array, noise_var: Array
+    logs: Array,
+    factors: Sequence[tuple[Kernel, Array]],
+    y: Array,
+    noise_var: Array,
+    linked: Array | bool,
 ) -> tuple[float, Array, float]:
     """Return minus the log likelihood (up to a constant), its gradient in ``logs``, and β₀."""
     variance, weights = np.exp(logs[0]), iter(np.exp(logs[1:]))
-    signal, log_slopes = np.full((len(y), len(y)), variance), []
+    signal, log_slopes = np.full((len(y), len(y)), variance) * linked, []
     for kernel, distances in factors:
         terms = [next(weights) * part for part in distances]
         square = sum(terms, np.zeros_like(signal))

@@ -12,6 +12,7 @@ EXPERIMENTS = {
     "worst-case": "Zhang and Ding: Table 1 and Figure 1",
     "most-probable-best": "Kim, Kim and Song: Figures 3 and 4",
     "risk-set": "Song: Figures 4 and 5, Tables 1 and 2",
+    "covariates": "Ding, Hong, Shen and Zhang: P1, P2, P3 and the appendix",
 }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from robustrs.arrays import Array
 
-__all__ = ["restaurant_demand"]
+__all__ = ["restaurant_days", "restaurant_demand"]
 
 
 def restaurant_demand(item: str = "steak") -> Array:
@@ -17,8 +17,21 @@ def restaurant_demand(item: str = "steak") -> Array:
     The items are calamari, fish, shrimp, chicken, koefte, lamb and steak. The data come from the
     package ddop 0.7.6 (BSD 3-Clause).
     """
-    table = csv.DictReader((files(__name__) / "restaurant.csv").read_text("utf-8").splitlines())
-    menu = [column for column in table.fieldnames or () if column != "date"]
+    table = _table()
+    menu = [column for column in table if column not in ("date", "temperature")]
     if item not in menu:
         raise ValueError(f"There is no demand for {item!r}. Choose one of: {', '.join(menu)}.")
-    return np.array([float(day[item]) for day in table])
+    return table[item].astype(float)
+
+
+def restaurant_days() -> dict[str, Array]:
+    """Return the ``date``, ``weekday`` (0 is Monday) and ``temperature`` (°C) of the same days."""
+    table = _table()
+    date = table["date"].astype("datetime64[D]")
+    weekday = (date - np.datetime64("2013-09-30")).astype(int) % 7  # since a Monday
+    return {"date": date, "weekday": weekday, "temperature": table["temperature"].astype(float)}
+
+
+def _table() -> dict[str, Array]:
+    header, *rows = csv.reader((files(__name__) / "restaurant.csv").read_text("utf-8").splitlines())
+    return dict(zip(header, np.transpose(rows), strict=True))

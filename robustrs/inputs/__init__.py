@@ -2,6 +2,7 @@
 
 from robustrs.inputs.bootstrap import BayesianBootstrap
 from robustrs.inputs.conjugate import ExponentialPosterior, NormalPosterior, PoissonPosterior
+from robustrs.inputs.covariates import TruncatedNormal, Uniform
 from robustrs.inputs.distributions import (
     Discrete,
     ExponentialDistribution,
@@ -21,4 +22,6 @@ __all__ = [
     "NormalPosterior",
     "PoissonDistribution",
     "PoissonPosterior",
+    "TruncatedNormal",
+    "Uniform",
 ]

@@ -2,7 +2,9 @@
 
 from robustrs.methods.balance import ProbabilityOfBest
 from robustrs.methods.classic import KG, OCBA, EqualAllocation, MaxVariance
+from robustrs.methods.covariates import BinnedElimination, RandomSearch
 from robustrs.methods.criteria import Average, Criterion, Mean, WorstCase
+from robustrs.methods.ikg import IKG
 from robustrs.methods.most_probable_best import ContextualOCBA, MostProbableBest
 from robustrs.methods.policy import Decision, Policy, Turn
 from robustrs.methods.risk_set import NaiveMonteCarlo, RiskSet
@@ -10,6 +12,7 @@ from robustrs.methods.srsi import SRSI
 from robustrs.methods.worst_case import MAWKG, MKG, MWKG, NKG
 
 __all__ = [
+    "IKG",
     "KG",
     "MAWKG",
     "MKG",
@@ -18,6 +21,7 @@ __all__ = [
     "OCBA",
     "SRSI",
     "Average",
+    "BinnedElimination",
     "ContextualOCBA",
     "Criterion",
     "Decision",
@@ -28,6 +32,7 @@ __all__ = [
     "NaiveMonteCarlo",
     "Policy",
     "ProbabilityOfBest",
+    "RandomSearch",
     "RiskSet",
     "Turn",
     "WorstCase",

@@ -32,7 +32,8 @@ class Decision:
 class Turn:
     """What a policy is told besides the belief.
 
-    ``n`` replications will be taken. ``rng`` is this step's own seed. ``previous`` is the decision
+    ``n`` replications will be taken. ``budget`` is the whole run's, and
+    ``rng`` is this step's own seed. ``previous`` is the decision
     just carried out, if it is at hand: a policy may reuse and overwrite its arrays to save work,
     but must decide the same without it. That is what lets any step be rebuilt from its belief.
     """
@@ -40,6 +41,7 @@ class Turn:
     n: int = 1
     rng: Seed = None
     previous: Decision | None = None
+    budget: float = math.inf
 
 
 class Policy(ABC):
@@ -48,6 +50,7 @@ class Policy(ABC):
     criterion: Criterion | None = None  # what it aims at; None suits any criterion
     log_scores: ClassVar[bool] = False  # whether the scores are logarithms
     score_name: ClassVar[str] = "score"
+    family: ClassVar[str] = "Problem"  # the kind of problem that it is for
     batched: ClassVar[bool] = True  # whether it takes beliefs with batch axes
     most_steps: ClassVar[int] = 1000  # by default a larger budget buys larger steps, not more
 

@@ -14,7 +14,7 @@ import numpy as np
 from robustrs.arrays import Array, Pair
 from robustrs.beliefs import Belief, GaussianProcess, Tally
 from robustrs.beliefs.distances import Distance, squared_distances
-from robustrs.beliefs.kernels import Kernel, Matern, checked_kernel
+from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.checks import whole
 from robustrs.labels import Labels, from_log
 from robustrs.methods.outlook import Outlook
@@ -22,7 +22,6 @@ from robustrs.methods.policy import Decision, Policy, Turn, highest
 from robustrs.methods.risk_set import RiskSet
 
 RULES = {"change": "SRSI", "margin": "SRSI-m", "variance": "SRSI-v"}
-MATERN = Matern()
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,16 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
+def category_colours(count: int) -> list[Any]:
+    """Return a colour for each alternative. Many of them are taken to be in order."""
+    palette = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9"]
+    return (
+        palette[:count]
+        if count <= 5
+        else list(mpl.colormaps["viridis"](np.linspace(0, 0.95, count)))
+    )
+
+
 def plain(text: str) -> str:
     """Keep a user's text as text: matplotlib would read "$5 or $6" as mathematics."""
     return text.replace("$", r"\$")

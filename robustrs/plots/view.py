@@ -37,7 +37,8 @@ class View(ABC):
 
     @styled
     def __init__(self, run: Any) -> None:
-        self.run, self.labels, self.truth = run, run.problem.labels, run.problem.true_means
+        self.run, self.labels = run, run.problem.labels
+        self.truth = self.true_means()
         self.figure = Picture(self.height)
         self.figure.set_layout_engine(
             "constrained", rect=(0, 0, 1, 1 - CAPTION_INCHES / self.height)
@@ -66,8 +67,12 @@ class View(ABC):
         """Draw all that holds still, and create the moving artists."""
 
     @abstractmethod
-    def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Any, step: "Step | None", truth: bool) -> None:
         """Show ``belief``, which ``step`` led to; there is no step at position 0."""
+
+    def true_means(self) -> Array | None:
+        """Return the truth that the view can reveal, if it is known."""
+        return self.run.problem.true_means
 
     def legend(self) -> dict[str, dict[str, Any]]:
         """Return the marks to explain, by name."""

@@ -1,6 +1,8 @@
 """Problems name the alternatives and simulate them. The examples are those of the lessons."""
 
 from robustrs.problems.ambulance import ambulance_calls, ambulances
+from robustrs.problems.covariates import CovariateProblem
+from robustrs.problems.ding import griewank, griewank_cost
 from robustrs.problems.kim_kim_song import random_votes
 from robustrs.problems.ordering import expected_cost, restaurant
 from robustrs.problems.problem import NormalProblem, Problem
@@ -8,11 +10,14 @@ from robustrs.problems.queueing import queue, queue_cost, queue_inputs
 from robustrs.problems.zhang_ding import nkg_trap, random_worst_case
 
 __all__ = [
+    "CovariateProblem",
     "NormalProblem",
     "Problem",
     "ambulance_calls",
     "ambulances",
     "expected_cost",
+    "griewank",
+    "griewank_cost",
     "nkg_trap",
     "queue",
     "queue_cost",

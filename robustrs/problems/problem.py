@@ -1,7 +1,8 @@
 """A choice among alternatives whose mean outputs can only be simulated."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,55 @@ from robustrs.labels import Labels, plural, short_names
 Simulator: TypeAlias = Callable[[Any, Any, int, np.random.Generator], ArrayLike]
 
 
-class Problem:
+class Simulated(ABC):
+    """What all problems have: alternatives, and a simulator whose outputs are checked."""
+
+    family: ClassVar[str]
+    labels: Labels
+
+    def __init__(
+        self, simulate: Callable[..., ArrayLike], alternatives: Iterable[Any], maximize: bool
+    ) -> None:
+        if not callable(simulate):
+            raise TypeError(f"The simulator must be a function, not {simulate!r}.")
+        self.simulate, self.maximize = simulate, bool(maximize)
+        self.alternatives = _listed(alternatives, "alternatives")
+
+    @abstractmethod
+    def objects(self, pair: Pair) -> tuple[Any, Any]:
+        """Return the simulator's first two arguments for a pair."""
+
+    def sample(self, pair: Pair, n: int, rng: np.random.Generator) -> Array:
+        """Simulate the pair at these positions ``n`` times; the result has shape ``(n,)``."""
+        try:
+            outputs = self.simulate(*self.objects(pair), n, rng)
+        except Exception as error:
+            error.add_note(f"Raised by simulate(…, n={n}, rng) for {self.labels.pair(pair)}.")
+            raise
+        return self.checked(outputs, pair, n)
+
+    def checked(self, outputs: ArrayLike, pair: Pair, n: int) -> Array:
+        """Return ``outputs`` as ``n`` finite floats, or say which pair's are not."""
+        name = f"The outputs for {self.labels.pair(pair)}"
+        cure = f"The simulator must return n={n} finite numbers, one per replication."
+        try:
+            array = numbers(outputs, name)
+        except ValueError as error:
+            raise ValueError(f"{error} {cure}") from None
+        if array.shape != (n,):
+            raise ValueError(f"{name} have shape {array.shape}, not ({n},). {cure}")
+        return array
+
+    @abstractmethod
+    def _size(self) -> str: ...
+
+    def __repr__(self) -> str:
+        size = f"{plural(len(self.alternatives), 'alternative')} × {self._size()}"
+        goal = "maximise" if self.maximize else "minimise"
+        return f"{type(self).__name__}({size}, {goal} {self.labels.output})"
+
+
+class Problem(Simulated):
     """``M`` alternatives under ``K`` scenarios, and a simulator for every pair of them.
 
     Parameters
@@ -40,6 +89,8 @@ class Problem:
         The words for sentences and axes, such as "order", "demand" and "cost".
     """
 
+    family = "Problem"
+
     def __init__(
         self,
         simulate: Simulator,
@@ -55,10 +106,8 @@ class Problem:
         scenario_name: str = "scenario",
         output_name: str = "output",
     ) -> None:
-        if not callable(simulate):
-            raise TypeError("simulate must be a function: simulate(alternative, scenario, n, rng).")
-        self.simulate, self.maximize, self.prior = simulate, bool(maximize), prior
-        self.alternatives = _listed(alternatives, "alternatives")
+        super().__init__(simulate, alternatives, maximize)
+        self.prior = prior
         self.scenarios = (None,) if scenarios is None else _listed(scenarios, "scenarios")
         self.shape: tuple[int, ...] = (len(self.alternatives), len(self.scenarios))
         names = short_names(self.alternatives), short_names(self.scenarios)
@@ -89,27 +138,6 @@ class Problem:
         """Return the alternative and the scenario at these positions."""
         return self.alternatives[pair.alternative], self.scenarios[pair.scenario]
 
-    def sample(self, pair: Pair, n: int, rng: np.random.Generator) -> Array:
-        """Simulate the pair at these positions ``n`` times; the result has shape ``(n,)``."""
-        try:
-            outputs = self.simulate(*self.objects(pair), n, rng)
-        except Exception as error:
-            error.add_note(f"Raised by simulate(…, n={n}, rng) for {self.labels.pair(pair)}.")
-            raise
-        return self.checked(outputs, pair, n)
-
-    def checked(self, outputs: ArrayLike, pair: Pair, n: int) -> Array:
-        """Return ``outputs`` as ``n`` finite floats, or say which pair's are not."""
-        name = f"The outputs for {self.labels.pair(pair)}"
-        cure = f"The simulator must return n={n} finite numbers, one per replication."
-        try:
-            array = numbers(outputs, name)
-        except ValueError as error:
-            raise ValueError(f"{error} {cure}") from None
-        if array.shape != (n,):
-            raise ValueError(f"{name} have shape {array.shape}, not ({n},). {cure}")
-        return array
-
     def _check_shape(self, array: Array, name: str) -> None:
         if array.shape != self.shape:
             raise ValueError(
@@ -117,10 +145,8 @@ class Problem:
                 f"per scenario: {self.shape}."
             )
 
-    def __repr__(self) -> str:
-        size = f"{plural(self.shape[0], 'alternative')} × {plural(self.shape[1], 'scenario')}"
-        goal = "maximise" if self.maximize else "minimise"
-        return f"{type(self).__name__}({size}, {goal} {self.labels.output})"
+    def _size(self) -> str:
+        return plural(self.shape[1], "scenario")
 
 
 class NormalProblem(Problem):

@@ -8,6 +8,7 @@ import numpy as np
 from robustrs.arrays import Array, Pair, at
 from robustrs.beliefs import Belief
 from robustrs.problems import NormalProblem, Problem
+from robustrs.problems.problem import Simulated
 
 MOST_REPEATS, MOST_NUMBERS = 500, 12_500_000  # in one batch, and in its covariances
 
@@ -53,9 +54,9 @@ def batch_size(problem: Problem, repeats: int) -> int:
     return math.ceil(repeats / math.ceil(repeats / most))
 
 
-def check_alike(problems: Sequence[Problem]) -> None:
+def check_alike(problems: Sequence[Simulated]) -> None:
     """Refuse problems that cannot share a batch."""
-    if not all(isinstance(problem, Problem) for problem in problems):
+    if not all(isinstance(problem, Simulated) for problem in problems):
         raise TypeError("compare needs a Problem, or a function that makes one from an rng.")
     kinds = {
         (
@@ -65,6 +66,8 @@ def check_alike(problems: Sequence[Problem]) -> None:
             type(p.prior),
             p.prior and p.prior.links_alternatives,
         )
+        if isinstance(p, Problem)
+        else p.family
         for p in problems
     }
     if len(kinds) > 1:

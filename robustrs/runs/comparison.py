@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FALSE_SELECTION = "false selection"  # not stored: it is one minus correct selection
-RATES = CORRECT, FALSE_SELECTION, INCLUDED  # measures that are 0 or 1 in each repeat
+RATES = CORRECT, FALSE_SELECTION, INCLUDED  # measures that lie between 0 and 1
 Z95 = 1.959964
 
 
@@ -67,7 +67,8 @@ class Comparison:
     def interval(self, measure: str, policy: str) -> tuple[Array, Array]:
         """Return a pointwise 95% interval for the mean: Wilson's for a rate of selection."""
         mean, error = self.estimate(measure, policy)
-        if measure not in RATES:
+        values = self.curves[CORRECT if measure == FALSE_SELECTION else measure][policy]
+        if measure not in RATES or not np.isin(values, (0, 1)).all():
             return mean - Z95 * error, mean + Z95 * error
         k = Z95**2 / self.repeats
         half = np.sqrt(k * mean * (1 - mean) + k**2 / 4)

@@ -37,7 +37,9 @@ class Driver:
         if (left := self.plan.budget - self.spent) <= 0:
             return None
         pair = self.partner or self._decision().pair
-        n = int(min(self.plan.per_step, left / self.plan.price(pair)))
+        price = self.plan.price(pair)
+        n = int(min(self.plan.per_step, left / price))
+        n -= self.spent + n * price > self.plan.budget  # not even by rounding
         return (pair, n) if n else None
 
     def tell(self, outputs: Array) -> None:
@@ -60,7 +62,8 @@ class Driver:
         """Each step has a seed of its own, so it can be decided again without those before it."""
         n = self.plan.look_ahead(spent)
         # Scores for a full step are of no use to a shorter last one.
-        return Turn(n, (self.seed, POLICY, step + 1), previous if n == self.plan.per_step else None)
+        previous = previous if n == self.plan.per_step else None
+        return Turn(n, (self.seed, POLICY, step + 1), previous, self.plan.budget)
 
     def _decision(self) -> Decision:
         if self._pending is None:

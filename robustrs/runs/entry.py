@@ -3,16 +3,15 @@
 from typing import Any
 
 from robustrs.arrays import Seed
-from robustrs.methods import Criterion, RiskSet
-from robustrs.methods.policy import PolicyLike, as_policy, choose_criterion
-from robustrs.problems import Problem
+from robustrs.methods import Criterion
+from robustrs.methods.policy import PolicyLike
+from robustrs.problems.problem import Simulated
 from robustrs.runs.driver import draw_seed
-from robustrs.runs.grid import GridRun, RiskRun
-from robustrs.runs.plan import GridPlan
+from robustrs.runs.families import criterion_for, kind_of_run, plan_for, prepared
 
 
 def start(
-    problem: Problem,
+    problem: Simulated,
     policy: PolicyLike,
     *,
     budget: float | None = None,
@@ -28,7 +27,7 @@ def start(
     policy
         A policy, or a function from a belief to scores of shape ``(M, K)``; the highest is sampled.
     budget
-        All replications, pilot included. It is never exceeded.
+        All replications, or their costs, pilot included. It is never exceeded.
     rng
         A seed or a NumPy generator.
     criterion
@@ -40,19 +39,14 @@ def start(
         Replications of every pair before the first decision. By default 3 (up to 10 with few
         scenarios) if the noise is unknown, 1 if only the prior is missing, and otherwise 0.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"{problem!r} is not a Problem. Make one: Problem(simulate, …).")
-    policy = as_policy(policy).prepare(problem)
-    criterion = choose_criterion(criterion, [policy], problem)
-    plan = GridPlan(problem, policy, budget, pilot, per_step)
-    kind = RiskRun if isinstance(criterion, RiskSet) else GridRun
-    begun = kind(problem, policy, plan, draw_seed(rng))
-    begun.criterion = criterion
-    return begun
+    policy = prepared(policy, problem)
+    criterion = criterion_for(criterion, [policy], problem)
+    plan = plan_for(problem, policy, budget, pilot, per_step)
+    return kind_of_run(problem, criterion)(problem, policy, criterion, plan, draw_seed(rng))
 
 
 def run(
-    problem: Problem,
+    problem: Simulated,
     policy: PolicyLike,
     *,
     budget: float | None = None,

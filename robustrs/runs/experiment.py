@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from itertools import count
 from typing import Any, TypeAlias
 
@@ -12,11 +13,13 @@ from robustrs.arrays import Array, Pair, Seed
 from robustrs.beliefs import GaussianProcess
 from robustrs.checks import numbers, whole
 from robustrs.methods import Criterion, Policy
-from robustrs.methods.policy import PolicyLike, as_policy, choose_criterion
+from robustrs.methods.policy import PolicyLike, as_policy
 from robustrs.runs.batch import Batch, batch_size, check_alike
 from robustrs.runs.comparison import Comparison
+from robustrs.runs.covariates import grading_points
 from robustrs.runs.driver import SIMULATOR, Driver, draw_seed
-from robustrs.runs.plan import GridPlan, Plan
+from robustrs.runs.families import criterion_for, plan_for, prepared
+from robustrs.runs.plan import Plan
 
 Measure: TypeAlias = Callable[[Any, Any], Array]
 
@@ -60,14 +63,15 @@ def compare(
     problems = [problem(rng) if callable(problem) else problem for _ in range(repeats)]
     check_alike(problems)
     first, named = problems[0], _named(policies)
-    prepared = [policy.prepare(first) for policy in named.values()]
-    common = choose_criterion(criterion, prepared, first)
-    plans = [GridPlan(first, policy, budget, pilot, per_step) for policy in prepared]
+    ready = [prepared(policy, first) for policy in named.values()]
+    common = criterion_for(criterion, ready, first)
+    plans = [plan_for(first, policy, budget, pilot, per_step) for policy in ready]
     truth, note = _true_means(problems, budget, rng)
     rules = _Rules(budget, pilot, per_step, _points(plans), dict(measures or {}))
 
     # The batches and their seeds depend on the problem alone, never on the workers.
-    size = batch_size(first, repeats)
+    batches = first.family == "Problem" and not isinstance(first.prior, GaussianProcess)
+    size = batch_size(first, repeats) if batches else repeats
     seeds = {k: draw_seed(rng) for k in range(0, repeats, size)}
     jobs: list[_Job] = []
     for policy in named.values():
@@ -75,7 +79,7 @@ def compare(
         own = policy.criterion if criterion is None and policy.criterion else common
         for k, seed in seeds.items():
             last = min(k + size, repeats)
-            if policy.batched and not isinstance(first.prior, GaussianProcess):
+            if batches and policy.batched:
                 jobs.append(_Job(problems[k:last], truth[k:last], policy, own, seed, rules))
             else:
                 jobs += [
@@ -88,7 +92,8 @@ def compare(
     for name in results[0]:
         grades = np.concatenate([result[name] for result in results])
         curves[name] = dict(zip(named, grades.reshape(len(named), repeats, -1), strict=True))
-    return Comparison(rules.points, curves, common.label(first.labels.output), note)
+    unit = "replications" if first.family == "Problem" else "units of cost"
+    return Comparison(rules.points, curves, common.label(first.labels.output), note, unit)
 
 
 @dataclass(frozen=True)
@@ -114,9 +119,9 @@ class _Job:
     def __call__(self, advance: Callable[[float], object] = lambda share: None) -> dict[str, Array]:
         """Return each measure's grades, shape ``(repeats, points)``."""
         rules, first = self.rules, self.problems[0]
-        policy, criterion = self.policy.prepare(first), self.criterion.prepare(first)
-        setting = Batch(self.problems) if np.ndim(self.truth) == 3 else first
-        plan = GridPlan(setting, policy, rules.budget, rules.pilot, rules.per_step)
+        policy, criterion = prepared(self.policy, first), self.criterion.prepare(first)
+        setting = Batch(self.problems) if getattr(self.truth, "ndim", 0) == 3 else first
+        plan = plan_for(setting, policy, rules.budget, rules.pilot, rules.per_step)
         driver, rng = Driver(plan, policy, self.seed), np.random.default_rng((self.seed, SIMULATOR))
         grades = []
         for point in rules.points:
@@ -162,7 +167,7 @@ def _work(jobs: list[_Job], n_jobs: int | None, progress: bool) -> Iterator[dict
                 yield result
 
 
-def _points(plans: list[Plan] | list[GridPlan]) -> Array:
+def _points(plans: list[Plan]) -> Array:
     """Return the budgets to grade at: round numbers of steps, from the end of the longest pilot."""
     start, budget = max(plan.pilot_cost for plan in plans), plans[0].budget
     step = min(plan.per_step for plan in plans)
@@ -173,6 +178,9 @@ def _points(plans: list[Plan] | list[GridPlan]) -> Array:
 
 def _true_means(problems: list[Any], budget: float, rng: np.random.Generator) -> tuple[Any, str]:
     """Return the means to grade by, shape (repeats, M, K), and a caveat if they are estimates."""
+    if problems[0].family == "CovariateProblem":
+        once = cache(grading_points)
+        return [once(problem) for problem in problems], ""
     known = [problem.true_means for problem in problems if problem.true_means is not None]
     if len(known) == len(problems):
         return np.stack(known), ""

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from robustrs.arrays import Pair
 from robustrs.labels import plural
-from robustrs.methods import Criterion
 from robustrs.runs.driver import SIMULATOR, Driver
 from robustrs.runs.plan import Plan
 from robustrs.runs.record import Record
@@ -38,10 +37,8 @@ class Run(ABC):
     Each family of problems has a subclass, which adds its kind of answer.
     """
 
-    criterion: Criterion
-
-    def __init__(self, problem: Any, policy: Any, plan: Plan, seed: int) -> None:
-        self.problem, self.policy, self.plan = problem, policy, plan
+    def __init__(self, problem: Any, policy: Any, criterion: Any, plan: Plan, seed: int) -> None:
+        self.problem, self.policy, self.criterion, self.plan = problem, policy, criterion, plan
         self._driver = Driver(plan, policy, seed)
         self._visits: Counter[tuple[int, ...]] = Counter()
         self._request: Request | None = None

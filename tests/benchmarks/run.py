@@ -165,6 +165,21 @@ def kernels():
         print(*case, f"{np.mean(wrong):.1f} ± {np.std(wrong, ddof=1) / 4:.1f}")
 
 
+def covariates():
+    for d, budget in (1, 50), (3, 500):
+        job = partial(
+            rs.run, rs.problems.griewank(d), rs.IKG(paper=True), budget=budget, per_step=1
+        )
+        taken = seconds(lambda k, job=job: job(rng=k), 3 if d == 1 else 1)
+        print(f"IKG at the paper's settings, d = {d}: {1e3 * taken / budget:.0f} ms a decision")
+
+
+def covariates_in_seven():
+    start = time.perf_counter()
+    run = rs.run(rs.problems.griewank(7), rs.IKG(paper=True), budget=1500, per_step=1, rng=0)
+    print(f"d = 7, budget 1,500: {time.perf_counter() - start:.0f} s", run.grades())
+
+
 def alone(name):
     """Run one benchmark in this process, and report the process's peak memory."""
     globals()[name]()
@@ -178,6 +193,7 @@ if __name__ == "__main__":
         "most_probable_best",
         "risk_set",
         "risk_set_tenfold",
+        "covariates",
     ]:
         process = multiprocessing.Process(target=alone, args=[name])
         process.start()

@@ -18,7 +18,7 @@ class Report:
     figure: Figure
 
 
-def curve_table(result: Comparison, measure: str, budgets: Sequence[int]) -> str:
+def curve_table(result: Comparison, measure: str, budgets: Sequence[float]) -> str:
     """Lay out a measure at these budgets, with standard errors."""
     points = np.searchsorted(result.spent, budgets)
     rows = [[measure, *(f"at {n:,.10g}" for n in result.spent[points])]]

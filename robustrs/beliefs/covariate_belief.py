@@ -1,0 +1,152 @@
+"""What is known of each alternative's mean, and of its noise, at every value of the covariates."""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import digamma, polygamma
+
+from robustrs.arrays import Array, Pair
+from robustrs.beliefs.independent import IndependentNormal
+from robustrs.beliefs.kernels import Kernel
+from robustrs.beliefs.surfaces import SurfacePrior, Surfaces
+from robustrs.checks import points
+from robustrs.labels import outcome
+
+# A number for each alternative at its own points, (M, P, d) -> (M, P); or (M,) if it is constant.
+Field: TypeAlias = Callable[[Array], Array] | Array
+
+MOST_FITTED = 320  # observations; a fitted prior is fitted again whenever they have doubled
+
+
+class Observation(NamedTuple):
+    alternative: int
+    x: Array
+    mean: float
+    n: int
+
+
+def evaluate(field: Field, x: Array) -> Array:
+    """Return a field at points of shape ``(M, P, d)``; the result has shape ``(M, P)``."""
+    return field(x) if callable(field) else np.broadcast_to(field[:, None], x.shape[:2])
+
+
+class CovariateBelief:
+    """Independent Gaussian processes for ``M`` alternatives on a box ``bounds`` ``(d, 2)``.
+
+    ``prior`` is a :class:`SurfacePrior`, or a kernel whose prior is fitted to the observations.
+    Methods take ``P`` points as rows, shape ``(P, d)``, and give shape ``(M, P)``.
+    """
+
+    surfaces: Surfaces
+
+    def __init__(
+        self,
+        prior: SurfacePrior | Kernel,
+        alternatives: int,
+        bounds: Array,
+        noise_var: Field,
+        pilot: Sequence[Observation] = (),
+        *,
+        maximize: bool = False,
+    ) -> None:
+        self.bounds, self.noise_var, self.maximize = bounds, noise_var, maximize
+        self.alternatives, self.history, self.pilot_size = alternatives, tuple(pilot), len(pilot)
+        self._given = prior
+        self._rebuild()
+
+    def mean(self, x: ArrayLike) -> Array:
+        rows = points(x, "The points", len(self.bounds))
+        parts = np.array_split(rows, 1 + len(rows) // 1000)  # bounds the memory
+        return np.concatenate([self.surfaces.mean(part) for part in parts], axis=1)
+
+    def sd(self, x: ArrayLike) -> Array:
+        return np.sqrt(self.surfaces.variance(points(x, "The points", len(self.bounds))))
+
+    def best(self, x: ArrayLike) -> Array:
+        """Return the position of the alternative that looks best at each point, shape ``(P,)``."""
+        return (self.mean(x) * (-1 if self.maximize else 1)).argmin(axis=0)
+
+    def at(self, x: Array) -> IndependentNormal:
+        """Return the belief at these points alone, as if they were a list of scenarios."""
+        noise_sd = np.sqrt(evaluate(self.noise_var, self._for_all(x)))
+        return IndependentNormal(self.mean(x), self.sd(x) ** 2).with_noise(
+            noise_sd, maximize=self.maximize
+        )
+
+    def copy(self) -> Self:
+        return copy.copy(self)  # an update replaces the parts, and never changes them
+
+    def update(self, pair: Pair, outputs: Array) -> bool:
+        """Take in the ``outputs`` of an alternative at a point."""
+        seen = Observation(int(pair.alternative), pair.scenario, outputs.mean(), len(outputs))
+        self.history = (*self.history, seen)
+        if (
+            isinstance(self._given, Kernel)
+            and len(self.history) == 2 * self._fitted_to <= MOST_FITTED
+        ):
+            self._rebuild()
+        else:
+            self.surfaces = self.surfaces.condition(*seen[:3], self._noise_of(seen))
+        return False
+
+    def outcome(self, before: Self, pair: Pair, outputs: Array) -> str:
+        """Say what ``outputs`` did to the belief ``before`` them."""
+        here, i = self.at(pair.scenario[None]), pair.alternative
+        old = before.mean(pair.scenario[None])[i, 0]
+        return outcome(outputs, here.noise_var[i, 0] ** 0.5, old, here.mean[i, 0], here.sd[i, 0])
+
+    def _for_all(self, x: Array) -> Array:
+        return np.broadcast_to(x, (self.alternatives, *x.shape))
+
+    def _noise_of(self, seen: Observation) -> float:
+        return evaluate(self.noise_var, self._for_all(seen.x[None]))[seen.alternative, 0] / seen.n
+
+    def _rebuild(self) -> None:
+        noise, self._fitted_to = np.array([*map(self._noise_of, self.history)]), len(self.history)
+        self.surfaces = _posterior(self._given, self.alternatives, self.bounds, self.history, noise)
+
+    def __repr__(self) -> str:
+        return f"CovariateBelief({self.surfaces.sizes} observations, {self.surfaces.prior})"
+
+
+def kriged_noise(
+    design: Sequence[Pair],
+    outputs: Sequence[Array],
+    alternatives: int,
+    bounds: Array,
+    kernel: Kernel,
+) -> Field:
+    r"""Return the noise variance everywhere, from the sample variances of a pilot.
+
+    Their logarithms are kriged, so that no variance comes out negative. For normal outputs
+    :math:`\log S^2` has a known bias and variance, and both are allowed for.
+    """
+    variances = np.var(np.array(outputs) - np.array(outputs)[:, :1], axis=1, ddof=1)
+    if not variances.any():
+        return np.zeros(alternatives)
+    half = (len(outputs[0]) - 1) / 2
+    logs = np.log(np.maximum(variances, 1e-3 * variances.mean())) - digamma(half) + np.log(half)
+    seen = [Observation(i, x, log, 1) for (i, x), log in zip(design, logs, strict=True)]
+    surfaces = _posterior(
+        kernel, alternatives, bounds, seen, np.full(len(seen), polygamma(1, half))
+    )
+    return lambda x: np.exp(surfaces.mean(x))
+
+
+def _posterior(
+    prior: SurfacePrior | Kernel,
+    alternatives: int,
+    bounds: Array,
+    seen: Sequence[Observation],
+    noise: Array,
+) -> Surfaces:
+    if isinstance(prior, Kernel):
+        i, x, y, _ = map(np.array, zip(*seen, strict=True))
+        prior = SurfacePrior.fitted(i, x, y, noise, prior)
+    surfaces = Surfaces(prior, alternatives, bounds.mean(axis=1))
+    for observation, noise_var in zip(seen, noise, strict=True):
+        surfaces = surfaces.condition(*observation[:3], noise_var)
+    return surfaces

@@ -1,0 +1,114 @@
+"""From Ding, Hong, Shen and Zhang, *Knowledge Gradient for Selection with Covariates*."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import robustrs as rs
+from robustrs.arrays import Seed
+from robustrs.course.papers import Report, curve_table
+from robustrs.methods.criteria import OPPORTUNITY_COST
+from robustrs.plots.charts import draw_measure
+from robustrs.plots.style import Picture, styled
+from robustrs.problems.ding import griewank, griewank_cost
+
+BUDGETS = {1: 50, 3: 500, 5: 1000, 7: 1500}
+BINS = {"P1": {1: 6, 3: 5, 5: 3, 7: 1}, "P2": {1: 8, 3: 5, 5: 2, 7: 1}}
+IKG = rs.IKG(paper=True)
+
+
+def main_experiment(name: str, d: int, repeats: int, rng: Seed, **options: Any) -> rs.Comparison:
+    """Run P1, P2 or P3 of Section 5, with its baselines."""
+    policies: list[rs.Policy]
+    if name == "P3":
+        problem, policies = (
+            griewank(d, cost=griewank_cost),
+            [IKG, rs.IKG(paper=True, heed_cost=False)],
+        )
+    else:
+        problem = griewank(d, covariates=rs.TruncatedNormal(0, 4) if name == "P2" else None)
+        binned = rs.BinnedElimination(BINS[name][d], spread=2 * 1.5 ** (d - 1))
+        policies = [IKG, rs.IKG(paper=True, optimiser="none"), binned, rs.RandomSearch()]
+    return rs.compare(
+        problem, policies, budget=BUDGETS[d], repeats=repeats, rng=rng, per_step=1, **options
+    )
+
+
+def optimisers(d: int, repeats: int, rng: Seed, **options: Any) -> rs.Comparison:
+    """The appendix's first experiment: ascent against SAA on as many covariates, with timings."""
+    curves = {}
+    for policy in IKG, rs.IKG(paper=True, optimiser="saa"):
+        start = time.perf_counter()
+        result = rs.compare(
+            griewank(d), [policy], budget=100, repeats=repeats, rng=rng, per_step=1, **options
+        )
+        name = f"{policy.name} ({time.perf_counter() - start:.0f} s in all)"
+        curves[name] = result.opportunity_cost[policy.name]
+    return replace(result, curves={OPPORTUNITY_COST: curves})
+
+
+def estimated_noise(d: int, repeats: int, rng: Seed, **options: Any) -> rs.Comparison:
+    """The appendix's second experiment: known against kriged noise.
+
+    Both start from the same pilot of 10 replications a point, which is not counted here.
+    """
+    curves, pilot = {}, 5 * max(6, 4 * d) * 10
+    for varying in False, True:
+        for known in True, False:
+            problem = griewank(d, varying_noise=varying, noise_known=known)
+            budget = pilot + BUDGETS[d]
+            result = rs.compare(
+                problem,
+                [IKG],
+                budget=budget,
+                repeats=repeats,
+                rng=rng,
+                per_step=1,
+                pilot=10,
+                **options,
+            )
+            name = f"{'varying' if varying else 'constant'} noise, {'known' if known else 'kriged'}"
+            curves[name] = result.opportunity_cost["IKG"]
+    return replace(result, spent=result.spent - pilot, curves={OPPORTUNITY_COST: curves})
+
+
+def _experiments(
+    d: int, repeats: int, rng: Seed, **options: Any
+) -> Iterator[tuple[str, rs.Comparison]]:
+    for name in "P1", "P2", "P3":
+        yield f"{name}, d = {d}", main_experiment(name, d, repeats, rng, **options)
+    yield f"Optimisers, d = {d}", optimisers(d, repeats, rng, **options)
+    if d <= 3:
+        yield f"Estimated noise, d = {d}", estimated_noise(d, repeats, rng, **options)
+
+
+@styled
+def _figure(results: dict[str, rs.Comparison]) -> Picture:
+    rows = -(-len(results) // 2)
+    figure = Picture(3.4 * rows)
+    for k, (title, result) in enumerate(results.items(), start=1):
+        axes = figure.add_subplot(rows, 2, k)
+        keys = draw_measure(axes, result, OPPORTUNITY_COST)
+        axes.legend(keys.values(), keys, fontsize=10)
+        axes.set(title=title, ylabel=OPPORTUNITY_COST, ylim=(0, 1.35 * axes.get_ylim()[1]))
+    return figure
+
+
+def reproduce(*, full: bool, repeats: int | None, rng: Seed, n_jobs: int | None) -> Report:
+    """All five experiments: for d = 1, or for d = 1, 3, 5 and 7 as in the paper."""
+    repeats = (30 if full else 10) if repeats is None else repeats
+    results: dict[str, rs.Comparison] = {}
+    for d in BUDGETS if full else [1]:
+        results.update(_experiments(d, repeats, rng, n_jobs=n_jobs))
+    text = [
+        f"Ding, Hong, Shen and Zhang: mean ± standard error of {repeats} repeats. The paper gives\n"
+        "curves only. It finds IKG ahead of every baseline, heeding cost ahead of ignoring it,\n"
+        "ascent scaling better than SAA, and little loss from kriging the noise."
+    ]
+    for title, result in results.items():
+        budgets = np.linspace(result.spent[0], result.spent[-1], 3).tolist()
+        text.append(f"{title}\n{curve_table(result, OPPORTUNITY_COST, budgets)}")
+    return Report("\n\n".join(text), _figure(results))
