@@ -47,6 +47,13 @@ class PointLabels(Labels):
         return f"{self.row(pair.alternative)} at {place}"
 
 
+class StageLabels(Labels):
+    """Labels for a streaming problem, whose alternatives all meet the same draws."""
+
+    def pair(self, pair: Pair) -> str:
+        return self.row(pair.alternative)
+
+
 def short_names(things: Sequence[object]) -> tuple[str, ...]:
     """Name things by their text if it is short and tells them apart, or else by position."""
     names = tuple(_text(thing) for thing in things)

@@ -13,6 +13,7 @@ EXPERIMENTS = {
     "most-probable-best": "Kim, Kim and Song: Figures 3 and 4",
     "risk-set": "Song: Figures 4 and 5, Tables 1 and 2",
     "covariates": "Ding, Hong, Shen and Zhang: P1, P2, P3 and the appendix",
+    "streaming": "Wu, Wang and Zhou: against KN++, on an inventory, and over drop rates",
 }
 
 

@@ -18,18 +18,17 @@ def restaurant_demand(item: str = "steak") -> Array:
     package ddop 0.7.6 (BSD 3-Clause).
     """
     table = _table()
-    menu = [column for column in table if column not in ("date", "temperature")]
+    menu = [column for column in table if column not in ("weekday", "temperature")]
     if item not in menu:
         raise ValueError(f"There is no demand for {item!r}. Choose one of: {', '.join(menu)}.")
     return table[item].astype(float)
 
 
 def restaurant_days() -> dict[str, Array]:
-    """Return the ``date``, ``weekday`` (0 is Monday) and ``temperature`` (°C) of the same days."""
-    table = _table()
-    date = table["date"].astype("datetime64[D]")
-    weekday = (date - np.datetime64("2013-09-30")).astype(int) % 7  # since a Monday
-    return {"date": date, "weekday": weekday, "temperature": table["temperature"].astype(float)}
+    """Return the ``weekday`` (0 is Monday) and ``temperature`` (°C) of the same 760 days."""
+    table, week = _table(), ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
+    weekday = np.array([week.index(name) for name in table["weekday"]])
+    return {"weekday": weekday, "temperature": table["temperature"].astype(float)}
 
 
 def _table() -> dict[str, Array]:

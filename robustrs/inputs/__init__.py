@@ -9,17 +9,22 @@ from robustrs.inputs.distributions import (
     NormalDistribution,
     PoissonDistribution,
 )
+from robustrs.inputs.families import Bernoulli, Exponential, Normal, Poisson
 from robustrs.inputs.model import InputModel, JointInputs
 
 __all__ = [
     "BayesianBootstrap",
+    "Bernoulli",
     "Discrete",
+    "Exponential",
     "ExponentialDistribution",
     "ExponentialPosterior",
     "InputModel",
     "JointInputs",
+    "Normal",
     "NormalDistribution",
     "NormalPosterior",
+    "Poisson",
     "PoissonDistribution",
     "PoissonPosterior",
     "TruncatedNormal",

@@ -20,12 +20,13 @@ from robustrs.methods.criteria import Average, Criterion, Mean
 class Decision:
     """The ``scores`` of all pairs, shape ``(..., M, K)``, and the ``pair`` to sample.
 
-    A ``partner`` is sampled in the step after, with no new decision.
+    A ``partner`` is sampled in the step after, with no new decision. ``stop`` ends the run.
     """
 
     scores: Array
     pair: Pair
     partner: Pair | None = field(default=None, kw_only=True)
+    stop: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from robustrs.plots.means import EnvelopeView, MeansView
 from robustrs.plots.risk import RiskView
 from robustrs.plots.risk_charts import band, risk_bars, town
 from robustrs.plots.rule import LineView, MapView
+from robustrs.plots.stream import StreamView
 from robustrs.plots.style import png
 from robustrs.plots.view import View
 from robustrs.plots.votes import VotesView
@@ -34,6 +35,8 @@ __all__ = [
 
 def view_of(run: "Run") -> View:
     """Return the view that suits the run's problem and policy."""
+    if run.policy.family == "StreamingProblem":
+        return StreamView(run)
     if run.problem.family == "CovariateProblem":
         return LineView(run) if len(run.problem.bounds) == 1 else MapView(run)
     if isinstance(run.criterion, RiskSet):

@@ -10,7 +10,17 @@ from matplotlib.figure import FigureBase
 from numpy.typing import ArrayLike
 
 from robustrs.labels import short_names
-from robustrs.plots.style import BEFORE, DASHES, SERIES, STAR, Picture, name_ticks, plain, styled
+from robustrs.plots.style import (
+    BEFORE,
+    DASHES,
+    SAMPLED,
+    SERIES,
+    STAR,
+    Picture,
+    name_ticks,
+    plain,
+    styled,
+)
 from robustrs.runs.comparison import FALSE_SELECTION, RATES
 
 if TYPE_CHECKING:
@@ -26,6 +36,7 @@ def curves(
     ylabel: str,
     title: str = "",
     cloud: ArrayLike | None = None,
+    point: tuple[float, float] | None = None,
     star_lowest: bool = False,
     ylim: tuple[float, float] | None = None,
 ) -> Picture:
@@ -40,6 +51,8 @@ def curves(
         keys[name] = axes.plot(x, y, lw=2.5, **_series(k))[0]
         if star_lowest:
             axes.plot(x[y.argmin()], y.min(), **STAR | {"color": _series(k)["color"]})
+    if point:
+        axes.plot(*point, "D", color=SAMPLED, ms=10, zorder=5)
     if len(x) <= 20 and np.ptp(np.diff(x)) == 0:
         axes.set_xticks(x)
     axes.set_ylim(ylim)
@@ -72,7 +85,13 @@ def bars(
 @styled
 def comparison_curves(comparison: "Comparison", measures: Sequence[str]) -> Picture:
     """Draw these measures of one comparison, under a line that says how it was judged."""
-    figure = side_by_side([(comparison, measure) for measure in measures])
+    if comparison.has_curves:
+        figure = side_by_side([(comparison, measure) for measure in measures])
+    else:
+        figure = Picture(1.4 + 0.45 * len(comparison.policies))
+        row = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
+        for axes, measure in zip(row, measures, strict=True):
+            draw_finals(axes, comparison, measure)
     heading = (
         f"Judged by {comparison.judged_by}: mean of {comparison.repeats:,} repeats, with 95% bands"
     )
@@ -112,6 +131,15 @@ def draw_measure(axes: Axes, comparison: "Comparison", measure: str) -> dict[str
     if measure in RATES:
         axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     return keys
+
+
+def draw_finals(axes: Axes, comparison: "Comparison", measure: str) -> None:
+    """Draw a measure's last value as a bar per policy, with its 95% interval."""
+    for k, policy in enumerate(comparison.policies):
+        axes.barh(-k, comparison.estimate(measure, policy)[0][-1], color=_series(k)["color"])
+        axes.plot(np.array(comparison.interval(measure, policy))[:, -1], [-k, -k], color="black")
+    axes.set_yticks(-np.arange(len(comparison.policies)), [*map(plain, comparison.policies)])
+    axes.set(xlabel=plain(measure), xlim=(0, 1.02 if measure in RATES else None))
 
 
 def _series(k: int) -> dict[str, Any]:

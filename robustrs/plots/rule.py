@@ -62,7 +62,7 @@ class RuleView(View):
         if not (step and isinstance(step.decision, AscentDecision)):
             return np.full(points.shape[:2], np.nan)
         logs = self.run.policy.gain(step.before, len(step.outputs)).log(
-            points, step.decision.audience[:250]
+            points, step.decision.audience[:500]
         )
         return np.exp(logs - logs.max())
 

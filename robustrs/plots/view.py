@@ -34,6 +34,7 @@ class View(ABC):
     """
 
     height: ClassVar[float] = 6.6
+    step_name: ClassVar[str] = "step"
 
     @styled
     def __init__(self, run: Any) -> None:
@@ -174,7 +175,7 @@ class View(ABC):
             note.set_visible(step is None)
 
         heading = (
-            f"{run.policy.name}, step {position:,} of {len(run.steps):,}  ·  "
+            f"{run.policy.name}, {self.step_name} {position:,} of {len(run.steps):,}  ·  "
             f"{run.steps.spent_after(position):,.8g} spent  ·  {self.verdict(belief, truth)}"
         )
         if step:
@@ -185,7 +186,7 @@ class View(ABC):
                 f"The belief after a pilot of {plural(run.plan.pilot, 'replication')} per {each}."
             ]
         else:
-            sentences = ["The prior, before any simulation."]
+            sentences = ["The start, before any simulation."]
         self.caption = [heading, *sentences]
         lines = [line for sentence in sentences for line in textwrap.wrap(sentence, 108)]
         if len(lines) > 3:

@@ -7,18 +7,23 @@ from robustrs.problems.kim_kim_song import random_votes
 from robustrs.problems.ordering import expected_cost, restaurant
 from robustrs.problems.problem import NormalProblem, Problem
 from robustrs.problems.queueing import queue, queue_cost, queue_inputs
+from robustrs.problems.streaming import StreamingProblem
+from robustrs.problems.wu_wang_zhou import inventory, quadratic
 from robustrs.problems.zhang_ding import nkg_trap, random_worst_case
 
 __all__ = [
     "CovariateProblem",
     "NormalProblem",
     "Problem",
+    "StreamingProblem",
     "ambulance_calls",
     "ambulances",
     "expected_cost",
     "griewank",
     "griewank_cost",
+    "inventory",
     "nkg_trap",
+    "quadratic",
     "queue",
     "queue_cost",
     "queue_inputs",

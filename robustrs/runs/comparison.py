@@ -34,6 +34,11 @@ class Comparison:
     unit: str = "replications"
 
     @property
+    def has_curves(self) -> bool:
+        """Policies that stop by themselves are graded once, at ``spent = [inf]``."""
+        return bool(np.isfinite(self.spent[-1]))
+
+    @property
     def policies(self) -> list[str]:
         return list(next(iter(self.curves.values())))
 
@@ -78,7 +83,9 @@ class Comparison:
         """Draw each measure, or those named, against the budget."""
         from robustrs.plots import comparison_curves  # late: importing robustrs stays light
 
-        return comparison_curves(self, measures or list(self.curves))
+        return comparison_curves(
+            self, measures or (list(self.curves) if self.has_curves else [CORRECT, "stages"])
+        )
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         from robustrs.plots import png
@@ -89,11 +96,13 @@ class Comparison:
         rows = [["policy", *self.curves]]
         for policy in self.policies:
             estimates = (self.estimate(measure, policy) for measure in self.curves)
-            rows.append(
-                [policy, *(f"{mean[-1]:.3g} ± {error[-1]:.2g}" for mean, error in estimates)]
-            )
+            rows.append([policy, *(_plus_minus(mean[-1], error[-1]) for mean, error in estimates)])
+        when = f"after {self.spent[-1]:,.10g} {self.unit}" if self.has_curves else "on stopping"
         heading = (
-            f"Judged by {self.judged_by} after {self.spent[-1]:,.10g} {self.unit} "
-            f"(mean ± standard error of {self.repeats:,} repeats)"
+            f"Judged by {self.judged_by} {when} (mean ± standard error of {self.repeats:,} repeats)"
         )
         return "\n".join([heading, text_table(rows), self.note]).rstrip()
+
+
+def _plus_minus(mean: float, error: float) -> str:
+    return f"{mean:,.0f} ± {error:,.0f}" if abs(mean) >= 100 else f"{mean:.3g} ± {error:.2g}"

@@ -8,7 +8,7 @@ from robustrs.arrays import Array, Pair, Seed
 from robustrs.methods import Decision, Policy, Turn
 from robustrs.runs.plan import Plan
 
-POLICY, SIMULATOR, DESIGN = 0, 1, 2  # the kinds of random stream that a seed splits into
+POLICY, SIMULATOR, DESIGN, DATA = range(4)  # the kinds of random stream that a seed splits into
 
 
 class Driver:
@@ -36,13 +36,15 @@ class Driver:
             return self.design[len(self.pilot)], self.plan.pilot
         if (left := self.plan.budget - self.spent) <= 0:
             return None
-        pair = self.partner or self._decision().pair
+        if not self.partner and self.decision().stop:
+            return None
+        pair = self.partner or self.decision().pair
         price = self.plan.price(pair)
         n = int(min(self.plan.per_step, left / price))
         n -= self.spent + n * price > self.plan.budget  # not even by rounding
         return (pair, n) if n else None
 
-    def tell(self, outputs: Array) -> None:
+    def tell(self, outputs: Any) -> None:
         """Take the outputs, of shape ``(..., n)``, for what :meth:`ask` returned."""
         asked = self.ask()
         assert asked is not None
@@ -65,7 +67,8 @@ class Driver:
         previous = previous if n == self.plan.per_step else None
         return Turn(n, (self.seed, POLICY, step + 1), previous, self.plan.budget)
 
-    def _decision(self) -> Decision:
+    def decision(self) -> Decision:
+        """Return the decision for the next step, which is taken only once."""
         if self._pending is None:
             # The policy may overwrite the previous decision, so it is offered only once.
             previous, self._previous = self._previous, None

@@ -27,7 +27,8 @@ def start(
     policy
         A policy, or a function from a belief to scores of shape ``(M, K)``; the highest is sampled.
     budget
-        All replications, or their costs, pilot included. It is never exceeded.
+        All replications, or their costs, pilot included. It is never exceeded. A policy that
+        stops when it is sure needs none, and then takes at most 20,000 stages.
     rng
         A seed or a NumPy generator.
     criterion
@@ -42,7 +43,7 @@ def start(
     policy = prepared(policy, problem)
     criterion = criterion_for(criterion, [policy], problem)
     plan = plan_for(problem, policy, budget, pilot, per_step)
-    return kind_of_run(problem, criterion)(problem, policy, criterion, plan, draw_seed(rng))
+    return kind_of_run(problem, policy, criterion)(problem, policy, criterion, plan, draw_seed(rng))
 
 
 def run(

@@ -1,27 +1,26 @@
 """Repeat runs many times, to see which policy selects better for the same budget."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import count
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from robustrs.arrays import Array, Pair, Seed
 from robustrs.beliefs import GaussianProcess
-from robustrs.checks import numbers, whole
+from robustrs.checks import whole
 from robustrs.methods import Criterion, Policy
 from robustrs.methods.policy import PolicyLike, as_policy
-from robustrs.runs.batch import Batch, batch_size, check_alike
+from robustrs.runs.batch import batch_size, check_alike
 from robustrs.runs.comparison import Comparison
 from robustrs.runs.covariates import grading_points
-from robustrs.runs.driver import SIMULATOR, Driver, draw_seed
+from robustrs.runs.driver import draw_seed
 from robustrs.runs.families import criterion_for, plan_for, prepared
+from robustrs.runs.jobs import Job, Measure, Rules, StoppedJob, collate, work
 from robustrs.runs.plan import Plan
-
-Measure: TypeAlias = Callable[[Any, Any], Array]
+from robustrs.runs.streaming import StagePlan
 
 MOST_POINTS = 100  # on a curve, besides its start
 
@@ -30,7 +29,7 @@ def compare(
     problem: Any,
     policies: Iterable[PolicyLike] | Mapping[str, PolicyLike],
     *,
-    budget: float,
+    budget: float | None = None,
     repeats: int,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -66,105 +65,70 @@ def compare(
     ready = [prepared(policy, first) for policy in named.values()]
     common = criterion_for(criterion, ready, first)
     plans = [plan_for(first, policy, budget, pilot, per_step) for policy in ready]
+    if any(isinstance(plan, StagePlan) for plan in plans):
+        if not all(isinstance(plan, StagePlan) for plan in plans) or measures:
+            raise ValueError(
+                "A policy that stops by itself has no curve over the budget. Compare it only "
+                "with its like, and without measures=."
+            )
+        return _compare_stopped(
+            problems, named, {"budget": budget, "per_step": per_step}, rng, n_jobs, progress
+        )
+    assert budget is not None
     truth, note = _true_means(problems, budget, rng)
-    rules = _Rules(budget, pilot, per_step, _points(plans), dict(measures or {}))
+    rules = Rules(budget, pilot, per_step, _points(plans), dict(measures or {}))
 
     # The batches and their seeds depend on the problem alone, never on the workers.
     batches = first.family == "Problem" and not isinstance(first.prior, GaussianProcess)
     size = batch_size(first, repeats) if batches else repeats
     seeds = {k: draw_seed(rng) for k in range(0, repeats, size)}
-    jobs: list[_Job] = []
+    jobs: list[Job] = []
     for policy in named.values():
         # Policies that agree on the answer may still estimate it in their own ways.
         own = policy.criterion if criterion is None and policy.criterion else common
         for k, seed in seeds.items():
             last = min(k + size, repeats)
             if batches and policy.batched:
-                jobs.append(_Job(problems[k:last], truth[k:last], policy, own, seed, rules))
+                jobs.append(Job(problems[k:last], truth[k:last], policy, own, seed, rules))
             else:
                 jobs += [
-                    _Job([problems[r]], truth[r], policy, own, seed + r, rules)
+                    Job([problems[r]], truth[r], policy, own, seed + r, rules)
                     for r in range(k, last)
                 ]
 
-    results = list(_work(jobs, n_jobs, progress))
-    curves = {}
-    for name in results[0]:
-        grades = np.concatenate([result[name] for result in results])
-        curves[name] = dict(zip(named, grades.reshape(len(named), repeats, -1), strict=True))
+    curves = collate(list(work(jobs, n_jobs, progress)), list(named), repeats)
     unit = "replications" if first.family == "Problem" else "units of cost"
     return Comparison(rules.points, curves, common.label(first.labels.output), note, unit)
 
 
-@dataclass(frozen=True)
-class _Rules:
-    budget: float
-    pilot: int | None
-    per_step: int | None
-    points: Array  # the budgets at which to grade
-    measures: dict[str, Measure]
-
-
-@dataclass(frozen=True)
-class _Job:
-    """One policy on one batch of problems, or on one problem if it knows no batch axes."""
-
-    problems: list[Any]
-    truth: Any
-    policy: Policy
-    criterion: Criterion
-    seed: int
-    rules: _Rules
-
-    def __call__(self, advance: Callable[[float], object] = lambda share: None) -> dict[str, Array]:
-        """Return each measure's grades, shape ``(repeats, points)``."""
-        rules, first = self.rules, self.problems[0]
-        policy, criterion = prepared(self.policy, first), self.criterion.prepare(first)
-        setting = Batch(self.problems) if getattr(self.truth, "ndim", 0) == 3 else first
-        plan = plan_for(setting, policy, rules.budget, rules.pilot, rules.per_step)
-        driver, rng = Driver(plan, policy, self.seed), np.random.default_rng((self.seed, SIMULATOR))
-        grades = []
-        for point in rules.points:
-            while (asked := driver.ask()) and driver.spent + asked[1] * plan.price(
-                asked[0]
-            ) <= point:
-                driver.tell(setting.sample(*asked, rng))
-            grades.append(
-                criterion.grades(driver.belief, self.truth) | self._measured(driver.belief)
-            )
-            advance(len(self.problems) / len(rules.points))
-        return {
-            name: np.column_stack([grade[name] for grade in grades]).astype(float)
-            for name in grades[0]
-        }
-
-    def _measured(self, belief: Any) -> dict[str, Array]:
-        grades = {}
-        for name, measure in self.rules.measures.items():
-            grades[name] = numbers(measure(belief, self.truth), f"The measure {name!r}")
-            if grades[name].size != len(self.problems):
-                raise ValueError(
-                    f"The measure {name!r} has shape {grades[name].shape}. Return one per repeat."
-                )
-        return grades
-
-
-def _work(jobs: list[_Job], n_jobs: int | None, progress: bool) -> Iterator[dict[str, Array]]:
-    from joblib import Parallel, delayed, effective_n_jobs  # late: importing robustrs stays light
-    from tqdm.auto import tqdm
-
-    total = sum(len(job.problems) for job in jobs) * (1 + 1e-9)  # rounding must not overshoot it
-    layout = "Comparing {percentage:3.0f}% {bar} {elapsed}, {remaining} left"
-    with tqdm(total=total, bar_format=layout, delay=2, leave=False, disable=not progress) as bar:
-        if effective_n_jobs(n_jobs) == 1:
-            yield from (job(bar.update) for job in jobs)
-        else:
-            results = Parallel(n_jobs, return_as="generator")(
-                delayed(job.__call__)() for job in jobs
-            )
-            for job, result in zip(jobs, results, strict=True):
-                bar.update(len(job.problems))
-                yield result
+def _compare_stopped(
+    problems: list[Any],
+    named: dict[str, Policy],
+    options: dict[str, Any],
+    rng: np.random.Generator,
+    n_jobs: int | None,
+    progress: bool,
+) -> Comparison:
+    """Compare policies that stop by themselves: each run is graded once, at its end."""
+    first = problems[0]
+    if isinstance(getattr(first, "batches", None), Iterator) and first is problems[1]:
+        raise ValueError(
+            "These batches can be read only once. Give a list, or a function that makes them "
+            "from an rng."
+        )
+    if first.family == "StreamingProblem" and first.true_means is None:
+        raise ValueError("A StreamingProblem cannot be graded without true_means=. Give them.")
+    truth, note = _true_means(problems, options["budget"] or 1000 * len(first.alternatives), rng)
+    cases = [
+        (problem, means, draw_seed(rng)) for problem, means in zip(problems, truth, strict=True)
+    ]
+    jobs = [
+        StoppedJob(cases[k : k + 10], policy, options)
+        for policy in named.values()
+        for k in range(0, len(cases), 10)
+    ]
+    curves = collate(list(work(jobs, n_jobs, progress)), list(named), len(cases))
+    return Comparison(np.array([np.inf]), curves, f"mean {first.labels.output}", note)
 
 
 def _points(plans: list[Plan]) -> Array:

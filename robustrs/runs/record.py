@@ -29,14 +29,11 @@ class Step:
     choice: tuple[Any, Any]
     outputs: Array
     reason: str
+    outcome: str
 
     @property
     def scores(self) -> Array:
         return self.decision.scores
-
-    @property
-    def outcome(self) -> str:
-        return self.after.outcome(self.before, self.pair, self.outputs)
 
     def __repr__(self) -> str:
         return f"Step {self.number}. {self.reason} {self.outcome}"
@@ -46,7 +43,7 @@ class Entry(NamedTuple):
     """A line of the log, with what had been ``spent`` before it."""
 
     pair: Pair
-    outputs: Array
+    outputs: Any
     spent: float
     is_partner: bool
 
@@ -60,7 +57,7 @@ class Record(Sequence[Step]):
         self._checkpoints: list[Any] = []
         self._spacing = 1
 
-    def append(self, pair: Pair, outputs: Array) -> None:
+    def append(self, pair: Pair, outputs: Any) -> None:
         """Log a step that the driver is about to be told."""
         driver = self._driver
         if len(self._checkpoints) == MOST_CHECKPOINTS:
@@ -108,11 +105,13 @@ class Record(Sequence[Step]):
                 f"There is no steps[{index}]: this run has {plural(len(self), 'step')}."
             )
         index %= len(self)
-        pair, outputs, _, is_partner = self.log[index]
         before = self.belief_after(index)
         after = before.copy()
-        after.update(pair, outputs)
+        after.update(*self.log[index][:2])
+        return self._step(index, before, after)
 
+    def _step(self, index: int, before: Any, after: Any) -> Step:
+        pair, outputs, _, is_partner = self.log[index]
         policy, labels, decided = self._driver.policy, self._problem.labels, index - is_partner
         turn = self._driver.turn(decided, self.log[decided].spent)
         decision = policy.decide(self.belief_after(decided) if is_partner else before, turn)
@@ -125,8 +124,10 @@ class Record(Sequence[Step]):
                 f"Sample {labels.pair(pair)}: {policy.name} chose it then, but scores the same "
                 "belief differently now, so it is random or has a memory."
             )
-        choice = self._problem.objects(pair)
-        return Step(index + 1, before, after, decision, pair, choice, outputs.copy(), reason)
+        choice, outcome = self._problem.objects(pair), after.outcome(before, pair, outputs)
+        return Step(
+            index + 1, before, after, decision, pair, choice, outputs.copy(), reason, outcome
+        )
 
     def __repr__(self) -> str:
         return f"<{plural(len(self), 'step')}>"

@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Pair
+from robustrs.arrays import Array, Pair
 from robustrs.labels import plural
 from robustrs.runs.driver import SIMULATOR, Driver
 from robustrs.runs.plan import Plan
@@ -37,12 +37,14 @@ class Run(ABC):
     Each family of problems has a subclass, which adds its kind of answer.
     """
 
+    _record: ClassVar[type[Record]] = Record
+
     def __init__(self, problem: Any, policy: Any, criterion: Any, plan: Plan, seed: int) -> None:
         self.problem, self.policy, self.criterion, self.plan = problem, policy, criterion, plan
         self._driver = Driver(plan, policy, seed)
         self._visits: Counter[tuple[int, ...]] = Counter()
         self._request: Request | None = None
-        self.steps = Record(problem, self._driver)
+        self.steps = self._record(problem, self._driver)
 
     def ask(self) -> Request | None:
         """Return what to simulate next, or ``None`` if the run is over.
@@ -63,12 +65,14 @@ class Run(ABC):
         """Take the ``n`` outputs for the last request. If they are refused, it stays open."""
         if (request := self._request) is None:
             raise ValueError("There is no open request. Call ask() before each tell().")
-        outputs = self.problem.checked(outputs, request.pair, request.n)
+        self._take(request, self.problem.checked(outputs, request.pair, request.n))
+        self._visits[self._place(request.pair)] += request.n
+        self._request = None
+
+    def _take(self, request: Request, outputs: Array) -> None:
         if self._driver.belief is not None:
             self.steps.append(request.pair, outputs)
         self._driver.tell(outputs)
-        self._visits[self._place(request.pair)] += request.n
-        self._request = None
 
     def finish(self) -> Self:
         """Spend the rest of the budget on the problem's simulator."""
@@ -111,11 +115,14 @@ class Run(ABC):
         picture = {} if self._driver.belief is None else Stepper(self)._repr_mimebundle_(**options)
         return picture | {"text/plain": repr(self)}
 
-    def __repr__(self) -> str:
-        heading = f"{self.policy.name} on {self.problem}\nSpent {self.spent:,.10g}"
-        heading += f" of {self.plan.budget:,.10g}" * (self.plan.budget < np.inf)
+    def _spending(self) -> str:
+        spent = f"Spent {self.spent:,.10g} of {self.plan.budget:,.10g}"
         if self._driver.belief is None:
-            return f"{heading}; the pilot is not finished."
+            return f"{spent}; the pilot is not finished."
         pilot = self.steps.spent_after(0)
-        spending = f": {pilot:,.10g} on the pilot, the rest" if pilot else ""
-        return f"{heading}{spending} in {plural(len(self.steps), 'step')}.\n{self._answer()}"
+        on_pilot = f": {pilot:,.10g} on the pilot, the rest" if pilot else ""
+        return f"{spent}{on_pilot} in {plural(len(self.steps), 'step')}."
+
+    def __repr__(self) -> str:
+        answer = "" if self._driver.belief is None else self._answer()
+        return f"{self.policy.name} on {self.problem}\n{self._spending()}\n{answer}".rstrip()

@@ -180,6 +180,20 @@ def covariates_in_seven():
     print(f"d = 7, budget 1,500: {time.perf_counter() - start:.0f} s", run.grades())
 
 
+def streaming():
+    """Twenty designs stay in, since a known and huge output variance lets none leave."""
+    policy = rs.SEIUMCB(output_covariance=1e9 * np.eye(20))
+    run, times = rs.start(rs.problems.inventory(), policy, budget=20 * 10 * 5000, rng=0), []
+    while request := run.ask():
+        times += [time.perf_counter()] * (request.pair.alternative == 0)
+        run.tell(run.problem.output(request.alternative, request.scenario))
+    first, last = 1e3 * np.diff(times)[10:310].mean(), 1e3 * np.diff(times)[-300:].mean()
+    print(
+        f"An SEIU-MCB stage with 20 designs: {first:.1f} ms at first, {last:.1f} ms at stage "
+        f"{len(times):,}"
+    )
+
+
 def alone(name):
     """Run one benchmark in this process, and report the process's peak memory."""
     globals()[name]()
@@ -193,6 +207,7 @@ if __name__ == "__main__":
         "most_probable_best",
         "risk_set",
         "risk_set_tenfold",
+        "streaming",
         "covariates",
     ]:
         process = multiprocessing.Process(target=alone, args=[name])

@@ -64,7 +64,7 @@ def test_every_control_answers_at_its_extremes(lesson):
 def walk(stepper):
     start, last, pictures = stepper.position.value, len(stepper.run.steps), set()
     for stepper.position.value in (0, last):
-        assert f"step {stepper.position.value:,} of {last:,}" in stepper.caption.value
+        assert f" {stepper.position.value:,} of {last:,}" in stepper.caption.value
         pictures.add(bytes(stepper.image.value))
     if not stepper.truth.disabled:
         stepper.truth.value = True

@@ -1,0 +1,176 @@
+"""Sequential elimination: a design leaves when it trails a rival by more than their band.
+
+Wu, Wang and Zhou, *Data-driven Ranking and Selection under Input Uncertainty*, Section 3.
+"""
+
+from abc import abstractmethod
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from robustrs.arrays import Array, Pair
+from robustrs.beliefs.stream import Stream, Window
+from robustrs.checks import number, probability, whole
+from robustrs.labels import Labels, plural
+from robustrs.methods.policy import Decision, Policy, Turn
+
+
+class Bands(NamedTuple):
+    """How far ``i`` may seem to trail ``j`` by chance, ``(S, S)``, and the input data's part."""
+
+    width: Array
+    input_share: Array
+
+
+@dataclass(frozen=True)
+class Verdict(Decision):
+    """Who is left after a stage. ``pair.alternative`` holds the positions of the survivors.
+
+    ``scores`` ``(M,)`` is how much further each could fall behind, and is ``-inf`` for those gone
+    before. The ``leader`` is within ``gap`` of the best. ``behind`` and ``bands`` cover the ``S``
+    designs that were simulated, and are ``None`` during the warm-up.
+    """
+
+    leader: int
+    gap: float
+    stages_kept: int
+    behind: Array | None
+    bands: Bands | None
+
+
+class Elimination(Policy):
+    """A procedure that selects the best, or one within ``epsilon`` of it, with probability 1 − α.
+
+    Variances from a few numbers cannot be trusted, so nobody leaves until there are ``warm_up``
+    replications in the window and as many data, not all equal, on every input.
+    """
+
+    family, batched = "StreamingProblem", False
+    score_name = "room to fall behind"
+
+    def __init__(self, alpha: float, epsilon: float, warm_up: int) -> None:
+        self.alpha, self.epsilon = probability(alpha, "alpha"), number(epsilon, "epsilon", least=0)
+        self.warm_up = whole(warm_up, "warm_up", 2)
+
+    def window(self, stream: Stream) -> Window:
+        """Return the outputs to decide by: here, all of them."""
+        return stream.window(0)
+
+    @abstractmethod
+    def bands(self, stream: Stream, window: Window) -> Bands: ...
+
+    def is_warm(self, stream: Stream, window: Window) -> bool:
+        enough = all(e.count >= self.warm_up and e.scatter[0, 0] > 0 for e in stream.inputs)
+        return enough and window.replications >= self.warm_up
+
+    def gap(self, stream: Stream, behind: Array, bands: Bands, leader: int, stays: Array) -> float:
+        """Return how much better than the leader a survivor could still be."""
+        return float((bands.width[stays, leader] - behind[stays, leader]).max())
+
+    def is_enough(self, stream: Stream, gap: float) -> bool:
+        return self.epsilon > 0 and gap <= self.epsilon
+
+    def scores(self, belief: Any, n: int = 1) -> Array:
+        return self.decide(belief, Turn()).scores
+
+    def decide(self, belief: Any, turn: Turn) -> Verdict:
+        alive, scores = belief.alive, np.full(belief.alternatives, -np.inf)
+        scores[alive] = np.inf
+        if len(alive) == 1 or not belief.stage:
+            gap = 0 if len(alive) == 1 else np.inf
+            return Verdict(scores, Pair(alive, None), alive[0], gap, 0, None, None, stop=gap == 0)
+        window = self.window(belief)
+        kept = window.stages
+        loss = -window.mean if belief.maximize else window.mean
+        leader = int(loss.argmin())
+        if not self.is_warm(belief, window):
+            return Verdict(scores, Pair(alive, None), alive[leader], np.inf, kept, None, None)
+
+        behind, bands = loss[:, None] - loss, self.bands(belief, window)
+        # Rounding must not split an exact tie.
+        room = bands.width - behind + 8 * np.spacing(np.abs(loss).max())
+        np.fill_diagonal(room, np.inf)
+        scores[alive] = room.min(axis=1)
+        stays = scores[alive] >= 0
+        gap = self.gap(belief, behind, bands, leader, stays)
+        stop = stays.sum() == 1 or self.is_enough(belief, gap)
+        return Verdict(
+            scores, Pair(alive[stays], None), alive[leader], gap, kept, behind, bands, stop=stop
+        )
+
+    def explain(self, belief: Any, decision: Decision, labels: Labels) -> str:
+        assert isinstance(decision, Verdict)
+        if decision.behind is None or decision.bands is None:
+            return (
+                f"Nobody leaves yet: that takes {self.warm_up} replications, and as many "
+                "varied data."
+            )
+        width, alive = decision.bands.width, belief.alive
+        i = decision.scores[alive].argmin()
+        j = np.where(np.arange(len(alive)) == i, np.inf, width[i] - decision.behind[i]).argmin()
+        rival, by = labels.alternatives[alive[j]], decision.behind[i, j]
+        trails = f"{labels.row(alive[i])} trails {rival} by {by:.3g}"
+        if gone := len(alive) - len(decision.pair.alternative):
+            others = f", along with {plural(gone - 1, 'other')}" * (gone > 1)
+            return f"Since {trails}, beyond the band of {width[i, j]:.3g}, it leaves{others}."
+        return f"Nobody leaves: the nearest is that {trails}, within the band of {width[i, j]:.3g}."
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(alpha={self.alpha}, epsilon={self.epsilon})"
+
+
+def difference_variance(covariance: Array) -> Array:
+    """Return the variance of each difference, ``(S, S)``, from the covariance of the terms."""
+    own = covariance.diagonal()
+    return np.maximum(own[:, None] + own - 2 * covariance, 0)
+
+
+class KNPlusPlus(Elimination):
+    r"""Kim and Nelson's KN++, which takes the input model for the truth. After ``r`` replications,
+
+    .. math:: \text{band}_{ij} = \max\Big(0, \frac{h^2 S_{ij}^2 / \epsilon - \epsilon r}{2 r}\Big),
+              \qquad h^2 = -2 \ln\big(2 - 2 (1 - \alpha)^{1 / (M - 1)}\big)
+
+    :math:`S_{ij}^2` is the sample variance of the difference. ``epsilon`` is the smallest
+    difference that matters; by default a tenth of the outputs' sd at the end of the warm-up. It
+    also runs on a :class:`Problem` with one scenario or none, with common random numbers.
+    """
+
+    def __init__(
+        self, *, alpha: float = 0.1, epsilon: float | None = None, warm_up: int = 20
+    ) -> None:
+        super().__init__(alpha, epsilon or 0, warm_up)
+        if epsilon == 0 or alpha >= 0.5:
+            raise ValueError("KN++ needs epsilon > 0 (or None for a default) and alpha < 0.5.")
+
+    @property
+    def name(self) -> str:
+        return "KN++"
+
+    def zone(self, stream: Stream) -> float:
+        """Return ε."""
+        if self.epsilon:
+            return self.epsilon
+        sums, count = stream.sums, stream.alternatives
+        for m, z, zz, *_ in sums[bisect_left(sums, self.warm_up, key=lambda s: s.replications) :]:
+            if (variance := (zz.diagonal() - z**2 / m)[:count].mean() / (m - 1)) > 0:
+                return float(np.sqrt(variance) / 10)
+        return 0.0
+
+    def is_warm(self, stream: Stream, window: Window) -> bool:
+        return window.replications >= self.warm_up
+
+    def bands(self, stream: Stream, window: Window) -> Bands:
+        h2 = -2 * np.log(2 - 2 * (1 - self.alpha) ** (1 / (stream.alternatives - 1)))
+        zone, variance = self.zone(stream), difference_variance(window.covariance)
+        width = h2 * variance / (2 * (zone or 1) * window.replications) - zone / 2
+        return Bands(np.maximum(width, 0), np.zeros_like(width))
+
+    def gap(self, stream: Stream, behind: Array, bands: Bands, leader: int, stays: Array) -> float:
+        """KN++ promises nothing until its bands have closed, and then ε."""
+        return np.inf if bands.width[stays, leader].any() else self.zone(stream)
+
+    def is_enough(self, stream: Stream, gap: float) -> bool:
+        return gap < np.inf

@@ -1,0 +1,134 @@
+"""A choice made while the input data are still arriving."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array, Pair
+from robustrs.checks import numbers, observations, whole
+from robustrs.inputs.families import Family
+from robustrs.labels import StageLabels, plural, short_names
+from robustrs.problems.problem import Simulated
+
+
+class StreamingProblem(Simulated):
+    """``M`` alternatives driven by independent inputs, whose data arrive a batch per stage.
+
+    Parameters
+    ----------
+    output
+        ``output(alternative, draws)`` maps draws of shape ``(n, len(inputs))`` to ``n`` numbers.
+        All alternatives get the same draws.
+    inputs
+        A family for each input: ``Poisson()``, ``Exponential()``, ``Normal()`` or ``Bernoulli()``.
+    batches
+        An iterable that yields one array per input at each stage; with one input the array alone
+        will do. Or a function that makes one from an rng, so that every run has a stream of its
+        own. More can be handed to a run with ``run.feed(batch)``.
+    replications
+        Of each survivor in a stage: a number, a list by stage, or a function ``(stage, rng)``.
+    true_means
+        Shape ``(M,)``, if known. They grade a run; no policy sees them.
+    maximize, alternative_name, output_name
+        As for :class:`Problem`.
+    """
+
+    family = "StreamingProblem"
+
+    def __init__(
+        self,
+        output: Callable[[Any, Array], ArrayLike],
+        alternatives: Iterable[Any],
+        inputs: Sequence[Family],
+        batches: Iterable[Any] | Callable[[np.random.Generator], Iterable[Any]] = (),
+        *,
+        replications: int | Sequence[int] | Callable[[int, np.random.Generator], int],
+        maximize: bool = False,
+        true_means: ArrayLike | None = None,
+        alternative_name: str = "alternative",
+        output_name: str = "output",
+    ) -> None:
+        super().__init__(output, alternatives, maximize)
+        self.output, self.simulate = output, self._simulate
+        if not (
+            isinstance(inputs, Sequence) and inputs and all(isinstance(f, Family) for f in inputs)
+        ):
+            raise TypeError("inputs must be a list of families, such as [Poisson(), Normal()].")
+        if not (callable(batches) or isinstance(batches, Iterable)):
+            raise TypeError("batches must be an iterable of batches, or a function that makes one.")
+        self.inputs, self.batches, self._replications = tuple(inputs), batches, replications
+        self.replications(1, np.random.default_rng(0))  # refuse a misfit now
+        self.labels = StageLabels(
+            alternative_name, "", output_name, short_names(self.alternatives), ()
+        )
+        self.true_means: Array | None = None
+        if true_means is not None:
+            self.true_means = observations(true_means, "true_means")[:, None]
+            if len(self.true_means) != len(self.alternatives):
+                raise ValueError(
+                    f"Give true_means one number for each of the {len(self.alternatives)} "
+                    "alternatives."
+                )
+
+    def stream(self, rng: np.random.Generator) -> Iterator[Any]:
+        """Return the batches for a new run."""
+        return iter(self.batches(rng) if callable(self.batches) else self.batches)
+
+    def replications(self, stage: int, rng: np.random.Generator) -> int:
+        """Return the replications for a stage, counted from 1."""
+        given: Any = self._replications
+        if callable(given):
+            given = given(stage, rng)
+        elif np.ndim(given):
+            if stage > len(given):
+                raise ValueError(
+                    f"replications has no entry for stage {stage}. Give a longer list, or a "
+                    "function."
+                )
+            given = given[stage - 1]
+        return whole(given, "replications")
+
+    def checked_batch(self, batch: Any) -> list[Array]:
+        """Return a batch as one array per input, or say what is wrong with it."""
+        if hasattr(batch, "columns"):  # a table holds an input per column
+            batch = np.asarray(batch).T
+        parts = list(batch) if isinstance(batch, Iterable) else [batch]
+        if all(isinstance(part, Real | np.bool_) for part in parts) and (
+            len(self.inputs) == 1 or not parts
+        ):
+            parts = [parts] * len(self.inputs)
+        if len(parts) != len(self.inputs):
+            raise ValueError(
+                f"A batch has {plural(len(parts), 'part')}. Give one array for each of the "
+                f"{plural(len(self.inputs), 'input')}."
+            )
+        arrays = [
+            np.atleast_1d(numbers(part, f"The data for input {k}")) for k, part in enumerate(parts)
+        ]
+        for k, (family, data) in enumerate(zip(self.inputs, arrays, strict=True)):
+            if data.ndim != 1:
+                raise ValueError(
+                    f"The data for input {k} have shape {data.shape}. Give one flat array per "
+                    "input."
+                )
+            if (bad := data[~family.allows(data)]).size:
+                raise ValueError(
+                    f"The data for input {k} hold {bad[0]:g}, but {family} data are "
+                    f"{family.support}. "
+                    "Correct the batch, or choose another family."
+                )
+        return arrays
+
+    def objects(self, pair: Pair) -> tuple[Any, Any]:
+        return self.alternatives[pair.alternative], pair.scenario.copy()
+
+    def _simulate(
+        self, alternative: Any, draws: Array, n: int, rng: np.random.Generator
+    ) -> ArrayLike:
+        return self.output(alternative, draws)
+
+    def _size(self) -> str:
+        return plural(len(self.inputs), "input")

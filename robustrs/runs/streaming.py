@@ -1,0 +1,238 @@
+"""Runs that go on until they are sure: a step is a stage, in which every survivor is simulated."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustrs.arrays import Array, Pair, Seed
+from robustrs.beliefs.stream import Stage, Stream
+from robustrs.checks import whole
+from robustrs.labels import listing, plural
+from robustrs.methods import Turn
+from robustrs.methods.criteria import CORRECT, OPPORTUNITY_COST
+from robustrs.methods.elimination import Verdict
+from robustrs.problems.streaming import StreamingProblem
+from robustrs.runs.driver import DATA, SIMULATOR
+from robustrs.runs.plan import Plan
+from robustrs.runs.record import Record, Step
+from robustrs.runs.single import Request, Run
+
+MOST_STAGES = 20_000  # without a budget; exactly tied designs would otherwise go on for ever
+_NO_MORE = object()
+
+
+class StagePlan(Plan):
+    """The driver counts stages, and the run holds the replications to ``limit``."""
+
+    pilot, pairs, per_step = 0, 0, 1
+
+    def __init__(
+        self, problem: Any, policy: Any, budget: Any, pilot: int | None, per_step: int | None
+    ) -> None:
+        self.problem, self.streams = problem, isinstance(problem, StreamingProblem)
+        if pilot is not None or (self.streams and per_step is not None):
+            raise ValueError(
+                f"{policy.name} takes no pilot= or per_step= here. Set its warm_up=, or the "
+                "problem's replications=."
+            )
+        if not self.streams and problem.shape[1] > 1:
+            raise ValueError(
+                f"{policy.name} compares means under one scenario. Give the problem one, or none."
+            )
+        self.replications = whole(10 if per_step is None else per_step, "per_step")
+        self.set_budget(budget)
+
+    def set_budget(self, budget: Any) -> None:
+        self.limit = np.inf if budget is None else whole(budget, "budget", 0)
+        self.budget = MOST_STAGES if budget is None else np.inf
+
+    def design(self, rng: Seed) -> list[Pair]:
+        return []
+
+    def first_belief(self, design: list[Pair], outputs: list[Array]) -> Stream:
+        inputs = self.problem.inputs if self.streams else ()
+        return Stream(len(self.problem.alternatives), inputs, maximize=self.problem.maximize)
+
+
+class Stages(Record):
+    """A stage's decision comes at its end: who leaves, in the light of it."""
+
+    def _step(self, index: int, before: Any, after: Any) -> Step:
+        pair, stage, _, _ = self.log[index]
+        verdict = self._driver.policy.decide(after, Turn())
+        reason = self._driver.policy.explain(after, verdict, self._problem.labels)
+        choice = [self._problem.alternatives[i] for i in pair.alternative], stage.draws.copy()
+        outputs, outcome = stage.outputs.copy(), after.outcome(before, pair, stage)
+        return Step(index + 1, before, after, verdict, pair, choice, outputs, reason, outcome)
+
+    def spent_after(self, steps: int) -> float:
+        return sum(entry.outputs.outputs.size for entry in self.log[:steps])
+
+
+class StreamingRun(Run):
+    """A run that stops when it is sure, or when its data or its budget run out.
+
+    If it is not ``decided``, ``survivors``, ``leader`` and ``gap`` say where it stands, and it can
+    go on: ``run.feed(batch).finish()``. A request's ``scenario`` is the draws to evaluate.
+    """
+
+    plan: StagePlan
+    _record = Stages
+
+    def __init__(self, problem: Any, policy: Any, criterion: Any, plan: Any, seed: int) -> None:
+        super().__init__(problem, policy, criterion, plan, seed)
+        self._source: Iterator[Any] = (
+            problem.stream(np.random.default_rng((seed, DATA))) if plan.streams else iter(())
+        )
+        self._waiting: deque[list[Array]] = (
+            deque()
+        )  # batches that have arrived, and are not yet used
+        self._stage: tuple[list[Array], Array, np.random.Generator] | None = None
+        self._outputs: list[Array] = []
+
+    def feed(self, batch: Any) -> Self:
+        """Hand in the next batch: one array per input. :meth:`finish` then puts it to use."""
+        if not self.plan.streams:
+            raise ValueError("Only a StreamingProblem takes batches of data.")
+        self._waiting.append(self.problem.checked_batch(batch))
+        return self
+
+    def ask(self) -> Request | None:
+        asked = self._driver.ask()
+        if asked is None or not (self._stage or self._begin_stage(len(asked[0].alternative))):
+            return None
+        assert self._stage is not None
+        _, draws, rng = self._stage
+        pair = Pair(
+            int(asked[0].alternative[len(self._outputs)]), draws if self.plan.streams else 0
+        )
+        rng = rng if self.plan.streams else self._stage_rng()  # the same numbers for each survivor
+        alternative, scenario = self.problem.objects(pair)
+        self._request = Request(alternative, scenario, len(draws), rng, pair)
+        return self._request
+
+    def _take(self, request: Request, outputs: Array) -> None:
+        asked = self._driver.ask()
+        assert asked is not None and self._stage is not None
+        self._outputs.append(outputs)
+        if len(self._outputs) == len(asked[0].alternative):
+            stage = Stage(*self._stage[:2], np.array(self._outputs))
+            self.steps.append(asked[0], stage)
+            self._driver.tell(stage)
+            self._stage, self._outputs = None, []
+
+    def _stage_rng(self) -> np.random.Generator:
+        return np.random.default_rng((self._driver.seed, SIMULATOR, self._driver.step))
+
+    def _begin_stage(self, survivors: int) -> bool:
+        """Take the next batch and draw the inputs, if there are data and the budget allows."""
+        rng, streams = self._stage_rng(), self.plan.streams
+        if streams and not self._has_data():
+            return False
+        n = (
+            self.problem.replications(self._driver.step + 1, rng)
+            if streams
+            else self.plan.replications
+        )
+        if self.spent + n * survivors > self.plan.limit:
+            return False
+        batch = self._waiting.popleft() if streams else []
+        draws = [estimate.draw(n, rng) for estimate in self._latest.inputs_after(batch)]
+        self._stage = batch, np.reshape(draws, (len(batch), n)).T, rng
+        return True
+
+    def _has_data(self) -> bool:
+        """Queue a batch. Until every input has data nothing can be drawn, so batches are joined."""
+        for _ in range(MOST_STAGES):
+            if self._waiting and (self._driver.step or all(map(len, self._waiting[0]))):
+                return True
+            if len(self._waiting) > 1:
+                both = self._waiting.popleft(), self._waiting.popleft()
+                self._waiting.appendleft(
+                    [np.concatenate(parts) for parts in zip(*both, strict=True)]
+                )
+            elif (batch := next(self._source, _NO_MORE)) is _NO_MORE:
+                return False
+            else:
+                self.feed(batch)
+        raise ValueError(
+            "Thousands of batches have brought no data for some input. Check batches=."
+        )
+
+    def _place(self, pair: Pair) -> tuple[int, ...]:
+        return (pair.alternative,)
+
+    @property
+    def _verdict(self) -> Verdict:
+        verdict = self._driver.decision()
+        assert isinstance(verdict, Verdict)
+        return verdict
+
+    @property
+    def decided(self) -> bool:
+        """Whether the procedure has stopped because it is sure enough."""
+        return bool(self._verdict.stop)
+
+    @property
+    def survivors(self) -> list[Any]:
+        """The alternatives not yet eliminated."""
+        return [self.problem.alternatives[i] for i in self._verdict.pair.alternative]
+
+    @property
+    def leader(self) -> Any:
+        """The survivor that looks best."""
+        return self.problem.alternatives[self._verdict.leader]
+
+    @property
+    def gap(self) -> float:
+        """How much worse than the best the leader may be, at the policy's confidence."""
+        return self._verdict.gap
+
+    @property
+    def selected(self) -> Any:
+        """The leader if the run is decided, and otherwise ``None``."""
+        return self.leader if self.decided else None
+
+    @property
+    def spent(self) -> float:
+        return self._visits.total()
+
+    @property
+    def counts(self) -> Array:
+        """The replications of each alternative, shape ``(M,)``."""
+        return np.array([self._visits[i,] for i in range(len(self.problem.alternatives))])
+
+    def grades(self, true_means: ArrayLike | None = None) -> dict[str, Any]:
+        """Grade the leader, as ``compare`` does: it is correct within the policy's ``epsilon``."""
+        true_means = self.problem.true_means if true_means is None else true_means
+        if true_means is None:
+            raise ValueError("There is nothing to grade by. Give the problem true_means=.")
+        losses = self.criterion.losses(true_means, maximize=self.problem.maximize)
+        cost = losses[self._verdict.leader] - losses.min()
+        return {
+            CORRECT: cost <= self.policy.epsilon,
+            OPPORTUNITY_COST: cost,
+            "decided": self.decided,
+            "stages": len(self.steps),
+            "replications": self.spent,
+        }
+
+    def _spending(self) -> str:
+        return (
+            f"Spent {plural(int(self.spent), 'replication')} in {plural(len(self.steps), 'stage')}."
+        )
+
+    def _answer(self) -> str:
+        labels, verdict = self.problem.labels, self._verdict
+        leader = labels.row(verdict.leader)
+        near = f", within {verdict.gap:.3g} of the best" * bool(0 < verdict.gap < np.inf)
+        if verdict.stop:
+            return f"Selected {leader}{near}."
+        left = listing(
+            labels.alternatives, np.isin(range(len(labels.alternatives)), verdict.pair.alternative)
+        )
+        unbounded = ", with no bound yet on how far from the best" * bool(verdict.gap == np.inf)
+        return f"Undecided. The survivors are {left}; {leader} leads{near}{unbounded}."
