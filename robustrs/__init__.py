@@ -23,6 +23,7 @@ from robustrs.inputs import (
     PoissonPosterior,
     TruncatedNormal,
     Uniform,
+    read_observations,
 )
 from robustrs.methods import (
     IKG,
@@ -52,7 +53,7 @@ from robustrs.methods import (
     WorstCase,
 )
 from robustrs.problems import CovariateProblem, NormalProblem, Problem, StreamingProblem
-from robustrs.runs import Comparison, Run, Step, compare, run, start
+from robustrs.runs import Comparison, Run, Step, compare, load, run, start, unfinished
 
 __all__ = [
     "IKG",
@@ -108,8 +109,11 @@ __all__ = [
     "WorstCase",
     "compare",
     "datasets",
+    "load",
     "normal",
     "problems",
+    "read_observations",
     "run",
     "start",
+    "unfinished",
 ]

@@ -11,6 +11,7 @@ from robustrs.inputs.distributions import (
 )
 from robustrs.inputs.families import Bernoulli, Exponential, Normal, Poisson
 from robustrs.inputs.model import InputModel, JointInputs
+from robustrs.inputs.reading import SkippedCells, read_observations
 
 __all__ = [
     "BayesianBootstrap",
@@ -27,6 +28,8 @@ __all__ = [
     "Poisson",
     "PoissonDistribution",
     "PoissonPosterior",
+    "SkippedCells",
     "TruncatedNormal",
     "Uniform",
+    "read_observations",
 ]

@@ -112,13 +112,15 @@ class Elimination(Policy):
         j = np.where(np.arange(len(alive)) == i, np.inf, width[i] - decision.behind[i]).argmin()
         rival, by = labels.alternatives[alive[j]], decision.behind[i, j]
         trails = f"{labels.row(alive[i])} trails {rival} by {by:.3g}"
+        if decision.stop and len(decision.pair.alternative) > 1:
+            return (
+                f"Stop: {labels.row(decision.leader)} is within {decision.gap:.3g} of the "
+                "best, which is near enough."
+            )
         if gone := len(alive) - len(decision.pair.alternative):
             others = f", along with {plural(gone - 1, 'other')}" * (gone > 1)
             return f"Since {trails}, beyond the band of {width[i, j]:.3g}, it leaves{others}."
         return f"Nobody leaves: the nearest is that {trails}, within the band of {width[i, j]:.3g}."
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}(alpha={self.alpha}, epsilon={self.epsilon})"
 
 
 def difference_variance(covariance: Array) -> Array:

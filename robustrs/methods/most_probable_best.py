@@ -142,9 +142,6 @@ class ContextualOCBA(Policy):
         improvement = f"expected improvement {hope:.3g} > {bar:.3g}"
         return f"{opening}, but the leader may win ({improvement})."
 
-    def __repr__(self) -> str:
-        return f"{self.name}({', '.join(f'{k}={v}' for k, v in vars(self).items())})"
-
 
 class MostProbableBest(ContextualOCBA):
     r"""Sample the comparison that is most likely to overturn the vote.

@@ -55,6 +55,15 @@ class Policy(ABC):
     batched: ClassVar[bool] = True  # whether it takes beliefs with batch axes
     most_steps: ClassVar[int] = 1000  # by default a larger budget buys larger steps, not more
 
+    made_with: tuple[tuple[Any, ...], dict[str, Any]]  # the arguments, for a saved run
+
+    def __new__(cls, *arguments: Any, **options: Any) -> Self:
+        if (arguments or options) and cls.__init__ is object.__init__:
+            raise TypeError(f"{cls.__name__}() takes no arguments.")
+        policy = super().__new__(cls)
+        policy.made_with = arguments, options
+        return policy
+
     @property
     def name(self) -> str:
         return type(self).__name__
@@ -99,7 +108,9 @@ class Policy(ABC):
         return f"{opening} is the highest; the next is {write(others.max())}."
 
     def __repr__(self) -> str:
-        return f"{self.name}()"
+        arguments, options = self.made_with
+        listed = [*map(repr, arguments), *(f"{name}={value!r}" for name, value in options.items())]
+        return f"{type(self).__name__}({', '.join(listed)})"
 
 
 def highest(scores: Array, counts: Array) -> Pair:

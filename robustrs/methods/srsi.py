@@ -136,7 +136,3 @@ class SRSI(Policy):
             f"{opening} alone: that is expected to switch {from_log(alone)} rivals in or out, "
             f"and the best pair {from_log(paired)} per sample."
         )
-
-    def __repr__(self) -> str:
-        c = self.criterion
-        return f"SRSI({c.candidate!r}, alpha={c.alpha}, delta={c.delta}, rule={self.rule!r})"

@@ -194,9 +194,6 @@ class MWKG(MKG):
             f"{from_log(decision.scores[pair])}."
         )
 
-    def __repr__(self) -> str:
-        return f"{self.name}(draws={self.draws})"
-
 
 class MAWKG(MWKG):
     """MWKG with the weights fitted again before every decision (Section 3.2).

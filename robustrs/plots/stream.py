@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from robustrs.methods import Turn
 from robustrs.methods.elimination import Verdict
-from robustrs.plots.marks import segments
 from robustrs.plots.style import (
     BEFORE,
     BELIEF,
@@ -67,9 +67,10 @@ class StreamView(View):
             axes[key].set(xlabel="stage", xlim=(0.5 - 0.02 * len(log), 1.02 * len(log) + 1))
             axes[key].xaxis.set_major_locator(MaxNLocator(5, integer=True))
 
-        bands, width = axes["B"], min(26, 330 / count)
-        self.parts = [
-            self.marker(bands, color=c, lw=width, solid_capstyle="butt") for c in (SCORE, COUNT)
+        bands, width = axes["B"], min(60, 420 / count)
+        self.parts: list[Any] = [
+            self.moving(bands.add_collection(PolyCollection([], color=c, lw=0)))
+            for c in (SCORE, COUNT)
         ]
         self.behind, self.truly = (
             self.marker(bands, **BEHIND | {"ms": 1.2 * width}),
@@ -116,7 +117,7 @@ class StreamView(View):
         for position in np.unique(np.geomspace(1, len(steps) + 1, 12).round().astype(int) - 1):
             verdict = self.run.policy.decide(steps.belief_after(position), Turn())
             if verdict.bands:
-                sizes += [np.ptp(verdict.behind) / 2, verdict.bands.width.max()]
+                sizes.append(max(verdict.behind.max(), verdict.bands.width.max()))
         top = max(sizes) or 1.0
         low = 10 ** np.floor(
             np.log10(min((size for size in sizes if size > top * 1e-4), default=top))
@@ -156,8 +157,17 @@ class StreamView(View):
         if verdict.bands and verdict.behind is not None:
             column = x.searchsorted(verdict.leader)
             behind, width, share = (a[:, column] for a in (verdict.behind, *verdict.bands))
-        self.parts[0].set_data(*segments(x, 0 * width, x, share * width))
-        self.parts[1].set_data(*segments(x, share * width, x, width))
+        # The parts stand side by side, because a logarithmic scale would distort a stack.
+        edges, height = (
+            x - 0.35 + 0.7 * np.nan_to_num([0 * share, share, 0 * share + 1]),
+            np.nan_to_num(width),
+        )
+        for part, left, right in zip(self.parts, edges, edges[1:], strict=False):
+            part.set_verts(
+                np.transpose(
+                    [(left, 0 * x), (left, height), (right, height), (right, 0 * x)], (2, 0, 1)
+                )
+            )
         self.behind.set_data(x, behind)
         self.star.set_data(([verdict.leader], [0]) if t else ([], []))
         for i, note in enumerate(self.notes):

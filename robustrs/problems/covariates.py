@@ -44,7 +44,7 @@ class CovariateProblem(Simulated):
 
     def __init__(
         self,
-        simulate: Simulator,
+        simulate: Simulator | None,
         alternatives: Iterable[Any],
         bounds: ArrayLike,
         *,

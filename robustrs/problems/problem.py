@@ -22,8 +22,9 @@ class Simulated(ABC):
     labels: Labels
 
     def __init__(
-        self, simulate: Callable[..., ArrayLike], alternatives: Iterable[Any], maximize: bool
+        self, simulate: Callable[..., ArrayLike] | None, alternatives: Iterable[Any], maximize: bool
     ) -> None:
+        simulate = _elsewhere if simulate is None else simulate
         if not callable(simulate):
             raise TypeError(f"The simulator must be a function, not {simulate!r}.")
         self.simulate, self.maximize = simulate, bool(maximize)
@@ -70,7 +71,7 @@ class Problem(Simulated):
     ----------
     simulate
         ``simulate(alternative, scenario, n, rng)`` returns ``n`` independent outputs, and takes
-        all its randomness from ``rng``.
+        all its randomness from ``rng``. ``None`` if the run will be driven by ask and tell.
     alternatives, scenarios
         Any objects. Without scenarios, ``K = 1`` and the simulator is handed ``None``.
     maximize
@@ -93,7 +94,7 @@ class Problem(Simulated):
 
     def __init__(
         self,
-        simulate: Simulator,
+        simulate: Simulator | None,
         alternatives: Iterable[Any],
         scenarios: Iterable[Any] | None = None,
         *,
@@ -188,6 +189,10 @@ class NormalProblem(Problem):
     def _simulate(self, alternative: Any, scenario: Any, n: int, rng: np.random.Generator) -> Array:
         pair = Pair(self.alternatives.index(alternative), self.scenarios.index(scenario))
         return self.sample(pair, n, rng)
+
+
+def _elsewhere(*arguments: Any) -> ArrayLike:
+    raise ValueError("This problem has no simulator. Use start(…), then ask() and tell(outputs).")
 
 
 def _listed(things: Iterable[Any], name: str) -> tuple[Any, ...]:

@@ -40,7 +40,7 @@ class StreamingProblem(Simulated):
 
     def __init__(
         self,
-        output: Callable[[Any, Array], ArrayLike],
+        output: Callable[[Any, Array], ArrayLike] | None,
         alternatives: Iterable[Any],
         inputs: Sequence[Family],
         batches: Iterable[Any] | Callable[[np.random.Generator], Iterable[Any]] = (),
@@ -52,7 +52,7 @@ class StreamingProblem(Simulated):
         output_name: str = "output",
     ) -> None:
         super().__init__(output, alternatives, maximize)
-        self.output, self.simulate = output, self._simulate
+        self.output, self.simulate = self.simulate, self._simulate
         if not (
             isinstance(inputs, Sequence) and inputs and all(isinstance(f, Family) for f in inputs)
         ):

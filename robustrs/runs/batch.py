@@ -51,7 +51,9 @@ class Batch:
 def batch_size(problem: Problem, repeats: int) -> int:
     """Return the size of equal batches that are large enough to be quick, and fit in memory."""
     most = np.clip(MOST_NUMBERS // (math.prod(problem.shape) * max(problem.shape)), 1, MOST_REPEATS)
-    return math.ceil(repeats / math.ceil(repeats / most))
+    # A user's simulator may be slow, so its repeats are always split for workers to share.
+    least = 1 if type(problem) is NormalProblem else 8
+    return math.ceil(repeats / max(least, math.ceil(repeats / most)))
 
 
 def check_alike(problems: Sequence[Simulated]) -> None:

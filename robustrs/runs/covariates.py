@@ -59,7 +59,10 @@ class CovariatePlan(Plan):
     def price(self, pair: Pair) -> float:
         return self.problem.price(pair)
 
-    def look_ahead(self, spent: float) -> int:
+    def add_budget(self, more: Any) -> None:
+        self.budget += number(more, "The extra budget", least=0)
+
+    def look_ahead(self, left: float) -> int:
         return self.per_step
 
     def design(self, rng: Seed) -> list[Pair]:
@@ -112,6 +115,14 @@ class CovariateRun(Run):
             self.criterion.grades(belief, truth)[OPPORTUNITY_COST] for belief in self.steps.replay()
         ]
         return np.array([*map(self.steps.spent_after, range(len(costs)))]), np.array(costs)
+
+    def _where(self, pair: Pair) -> dict[str, Any]:
+        taken = ("step", "alternative", "output")
+        names = (
+            f"{name} (covariate)" if name in taken else name
+            for name in self.problem.labels.scenarios
+        )
+        return dict(zip(names, pair.scenario.tolist(), strict=True))
 
     def _place(self, pair: Pair) -> tuple[int, ...]:
         return (pair.alternative,)

@@ -48,24 +48,32 @@ class Driver:
         """Take the outputs, of shape ``(..., n)``, for what :meth:`ask` returned."""
         asked = self.ask()
         assert asked is not None
-        pair, n = asked
-        self.spent += n * self.plan.price(pair)
+        self.take(asked[0], outputs, self._pending.partner if self._pending else None)
+
+    def take(self, pair: Pair, outputs: Any, partner: Pair | None = None) -> None:
+        """Take outputs without asking the policy: a saved run is replayed this way."""
+        self.spent += self.plan.size(outputs) * self.plan.price(pair)
         if self.belief is None:
             self.pilot.append(outputs)
             if len(self.pilot) == len(self.design):
                 self._end_pilot()
         else:
             revised = self.belief.update(pair, outputs)
-            self.step += 1
-            self.partner = self._pending.partner if self._pending else None
+            self.step, self.partner = self.step + 1, partner
             self._previous, self._pending = None if revised else self._pending, None
 
-    def turn(self, step: int, spent: float, previous: Decision | None = None) -> Turn:
+    def reconsider(self) -> None:
+        """Forget the decisions at hand, which a change of budget may have outdated."""
+        self._pending = self._previous = None
+
+    def turn(
+        self, step: int, spent: float, budget: float, previous: Decision | None = None
+    ) -> Turn:
         """Each step has a seed of its own, so it can be decided again without those before it."""
-        n = self.plan.look_ahead(spent)
+        n = self.plan.look_ahead(budget - spent)
         # Scores for a full step are of no use to a shorter last one.
         previous = previous if n == self.plan.per_step else None
-        return Turn(n, (self.seed, POLICY, step + 1), previous, self.plan.budget)
+        return Turn(n, (self.seed, POLICY, step + 1), previous, budget)
 
     def decision(self) -> Decision:
         """Return the decision for the next step, which is taken only once."""
@@ -73,7 +81,7 @@ class Driver:
             # The policy may overwrite the previous decision, so it is offered only once.
             previous, self._previous = self._previous, None
             self._pending = self.policy.decide(
-                self.belief, self.turn(self.step, self.spent, previous)
+                self.belief, self.turn(self.step, self.spent, self.plan.budget, previous)
             )
         return self._pending
 

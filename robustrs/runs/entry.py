@@ -1,13 +1,16 @@
-"""``start`` and ``run``: check the arguments, and pick the kind of run that fits them."""
+"""``start``, ``run`` and ``load``: the three ways to get a run."""
 
+import os
 from typing import Any
 
 from robustrs.arrays import Seed
 from robustrs.methods import Criterion
 from robustrs.methods.policy import PolicyLike
 from robustrs.problems.problem import Simulated
+from robustrs.runs import archive
 from robustrs.runs.driver import draw_seed
 from robustrs.runs.families import criterion_for, kind_of_run, plan_for, prepared
+from robustrs.runs.recipes import cooked, difference
 
 
 def start(
@@ -40,10 +43,22 @@ def start(
         Replications of every pair before the first decision. By default 3 (up to 10 with few
         scenarios) if the noise is unknown, 1 if only the prior is missing, and otherwise 0.
     """
+    return _begin(problem, policy, criterion, draw_seed(rng), budget, pilot, per_step)
+
+
+def _begin(
+    problem: Simulated,
+    policy: PolicyLike,
+    criterion: Criterion | None,
+    seed: int,
+    budget: Any,
+    pilot: int | None = None,
+    per_step: int | None = None,
+) -> Any:
     policy = prepared(policy, problem)
     criterion = criterion_for(criterion, [policy], problem)
     plan = plan_for(problem, policy, budget, pilot, per_step)
-    return kind_of_run(problem, policy, criterion)(problem, policy, criterion, plan, draw_seed(rng))
+    return kind_of_run(problem, policy, criterion)(problem, policy, criterion, plan, seed)
 
 
 def run(
@@ -59,3 +74,38 @@ def run(
     The ``options``, ``criterion``, ``per_step`` and ``pilot``, are those of :func:`start`.
     """
     return start(problem, policy, budget=budget, rng=rng, **options).finish()
+
+
+def load(
+    path: str | os.PathLike[str],
+    problem: Simulated,
+    policy: PolicyLike | None = None,
+    *,
+    criterion: Criterion | None = None,
+) -> Any:
+    """Return the run that ``run.save(path)`` wrote, ready to step through or to go on.
+
+    A file holds no code, so give the same ``problem`` again; and the ``policy`` or ``criterion``,
+    if it was your own.
+    """
+    header, arrays = archive.read(path)
+    if not isinstance(problem, Simulated):
+        raise TypeError(f"load needs the run's problem, not {problem!r}.")
+    if part := difference(header["problem"], problem):
+        raise ValueError(
+            f"The run in {path} was on a problem with other {part}. Build it as before, with "
+            "the same data and seeds."
+        )
+    if policy is None and header["policy"] is None:
+        raise ValueError(
+            f"The run used {header['policy name']}, which holds code of your own. Pass it as "
+            "policy=."
+        )
+    policy = policy or cooked(header["policy"], problem)
+    if criterion is None and problem.family == "Problem":
+        if header["criterion"] is None:
+            raise ValueError("The run used a criterion of your own. Pass it as criterion=.")
+        criterion = cooked(header["criterion"], problem)
+    loaded = _begin(problem, policy, criterion, header["seed"], **header["options"])
+    loaded._restore(arrays)
+    return loaded

@@ -32,7 +32,7 @@ class GridRun(Run):
     @property
     def selected(self) -> Any:
         """The alternative that looks best by the criterion."""
-        return self.problem.alternatives[self._best]
+        return self.problem.alternatives[self.position]
 
     def grades(self) -> dict[str, Array]:
         """Grade the present answer against the problem's ``true_means``, as ``compare`` does."""
@@ -41,11 +41,12 @@ class GridRun(Run):
         return self.criterion.grades(self._latest, self.problem.true_means)
 
     @property
-    def _best(self) -> int:
+    def position(self) -> int:
+        """Where :attr:`selected` is among the alternatives."""
         return int(self.criterion.best(self._latest.mean, maximize=self.problem.maximize))
 
     def _answer(self) -> str:
-        labels, best = self.problem.labels, self._best
+        labels, best = self.problem.labels, self.position
         value = self.criterion.write(self.values[best], self._latest.sd[best].min())
         measure = self.criterion.label(labels.output)
         return f"Selected {labels.row(best)}; its estimated {measure} is {value}."
@@ -109,13 +110,13 @@ class RiskRun(GridRun):
         return mean, sd
 
     @property
-    def _best(self) -> int:
+    def position(self) -> int:
         return self.criterion.position
 
     def _answer(self) -> str:
         criterion, labels = self.criterion, self.problem.labels
         members = criterion.members(*self._advantage(None))
         return (
-            f"The risk set of {labels.row(self._best)} at α = {criterion.alpha:g}, "
+            f"The risk set of {labels.row(self.position)} at α = {criterion.alpha:g}, "
             f"δ = {criterion.delta:g} is {listing(labels.alternatives, members)}."
         )

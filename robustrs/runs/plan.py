@@ -33,14 +33,25 @@ class Plan(ABC):
         """Return what one replication of ``pair`` takes from the budget."""
         return 1
 
+    def options(self) -> dict[str, Any]:
+        """Return the arguments of ``start`` that make this plan again."""
+        return {"budget": self.budget, "pilot": self.pilot, "per_step": self.per_step}
+
+    def add_budget(self, more: Any) -> None:
+        self.budget += whole(more, "The extra budget")
+
+    def size(self, outputs: Any) -> int:
+        """Return how many replications these outputs are."""
+        return outputs.shape[-1]
+
     @property
     def pilot_cost(self) -> float:
         """The most that the pilot takes from the budget."""
         return self.pairs * self.pilot
 
-    def look_ahead(self, spent: float) -> int:
+    def look_ahead(self, left: float) -> int:
         """Return how many replications the next decision should expect to get."""
-        return int(max(1, min(self.per_step, self.budget - spent)))
+        return int(max(1, min(self.per_step, left)))
 
 
 class Grid(Protocol):

@@ -40,11 +40,12 @@ class Step:
 
 
 class Entry(NamedTuple):
-    """A line of the log, with what had been ``spent`` before it."""
+    """A line of the log, with what had been ``spent`` before it, of what ``budget``."""
 
     pair: Pair
     outputs: Any
     spent: float
+    budget: float
     is_partner: bool
 
 
@@ -64,7 +65,9 @@ class Record(Sequence[Step]):
             self._checkpoints, self._spacing = self._checkpoints[::2], 2 * self._spacing
         if len(self) % self._spacing == 0:
             self._checkpoints.append(driver.belief.copy())
-        self.log.append(Entry(pair, outputs, driver.spent, driver.partner is not None))
+        self.log.append(
+            Entry(pair, outputs, driver.spent, driver.plan.budget, driver.partner is not None)
+        )
 
     def spent_after(self, steps: int) -> float:
         """Return how much of the budget was gone after this many steps."""
@@ -111,9 +114,9 @@ class Record(Sequence[Step]):
         return self._step(index, before, after)
 
     def _step(self, index: int, before: Any, after: Any) -> Step:
-        pair, outputs, _, is_partner = self.log[index]
+        pair, outputs, *_, is_partner = self.log[index]
         policy, labels, decided = self._driver.policy, self._problem.labels, index - is_partner
-        turn = self._driver.turn(decided, self.log[decided].spent)
+        turn = self._driver.turn(decided, self.log[decided].spent, self.log[decided].budget)
         decision = policy.decide(self.belief_after(decided) if is_partner else before, turn)
         if is_partner:
             reason = f"Sample {labels.pair(pair)}: it is the second of the pair chosen a step ago."

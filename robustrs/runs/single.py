@@ -1,7 +1,9 @@
 """One run, in the user's terms: alternatives and scenarios in place of positions."""
 
+import os
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -10,8 +12,11 @@ from numpy.typing import ArrayLike
 
 from robustrs.arrays import Array, Pair
 from robustrs.labels import plural
+from robustrs.runs import archive, export
 from robustrs.runs.driver import SIMULATOR, Driver
+from robustrs.runs.interrupts import uninterrupted
 from robustrs.runs.plan import Plan
+from robustrs.runs.recipes import fingerprint, recipe
 from robustrs.runs.record import Record
 
 if TYPE_CHECKING:
@@ -65,9 +70,11 @@ class Run(ABC):
         """Take the ``n`` outputs for the last request. If they are refused, it stays open."""
         if (request := self._request) is None:
             raise ValueError("There is no open request. Call ask() before each tell().")
-        self._take(request, self.problem.checked(outputs, request.pair, request.n))
-        self._visits[self._place(request.pair)] += request.n
-        self._request = None
+        outputs = self.problem.checked(outputs, request.pair, request.n)
+        with uninterrupted():
+            self._take(request, outputs)
+            self._visits[self._place(request.pair)] += request.n
+            self._request = None
 
     def _take(self, request: Request, outputs: Array) -> None:
         if self._driver.belief is not None:
@@ -75,10 +82,95 @@ class Run(ABC):
         self._driver.tell(outputs)
 
     def finish(self) -> Self:
-        """Spend the rest of the budget on the problem's simulator."""
-        while request := self.ask():
-            self.tell(self.problem.sample(request.pair, request.n, request.rng))
+        """Go on to the end with the problem's simulator.
+
+        After an error or an interrupt no finished replication is lost: :func:`unfinished` returns
+        the run, and ``finish`` can be called again.
+        """
+        try:
+            while request := self.ask():
+                self.tell(self.problem.sample(request.pair, request.n, request.rng))
+        except BaseException as error:
+            _UNFINISHED[:] = [self]
+            error.add_note(
+                f"The run is kept, with {self.spent:,.10g} spent. "
+                "robustrs.unfinished().finish() goes on with it."
+            )
+            raise
         return self
+
+    def add_budget(self, more: float) -> Self:
+        """Raise the budget; :meth:`finish` or :meth:`ask` then spends it."""
+        self.plan.add_budget(more)
+        self._driver.reconsider()
+        self._request = None
+        return self
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the run so far for :func:`load`. A file already there stays whole until then."""
+        header = {
+            "seed": self._driver.seed,
+            "options": self.plan.options(),
+            "problem": fingerprint(self.problem),
+        }
+        for name in "policy", "criterion":
+            try:
+                header[name] = recipe(getattr(self, name), self.problem)
+            except TypeError:
+                header[name] = None
+        archive.write(path, header | {"policy name": self.policy.name}, self._arrays())
+
+    def _samples(self) -> Iterator[tuple[int, Pair, Array]]:
+        """Yield the step (0 in the pilot), the pair and the outputs of every finished request."""
+        for pair, outputs in zip(self._driver.design, self._driver.pilot, strict=False):
+            yield 0, pair, outputs
+        for step, entry in enumerate(self.steps.log, start=1):
+            yield step, entry.pair, entry.outputs
+
+    def _arrays(self) -> dict[str, Array]:
+        driver, log = self._driver, self.steps.log
+        pairs = [*driver.design, *(entry.pair for entry in log), *filter(None, [driver.partner])]
+        return {
+            "alternative": np.array([pair.alternative for pair in pairs], dtype=int),
+            "scenario": np.array([pair.scenario for pair in pairs]),
+            "design_size": np.array(len(driver.design)),
+            "budget": np.array([entry.budget for entry in log]),
+            "is_partner": np.array(
+                [*(entry.is_partner for entry in log), driver.partner is not None]
+            ),
+        } | archive.pack("outputs", [outputs for *_, outputs in self._samples()])
+
+    def _restore(self, arrays: dict[str, Array]) -> None:
+        """Replay what :meth:`_arrays` stored. The policy is not asked, so it may have changed."""
+        driver, size, budget = self._driver, int(arrays["design_size"]), self.plan.budget
+        pairs = [*map(Pair, arrays["alternative"].tolist(), arrays["scenario"])]
+        driver.design = pairs[:size]
+        for k, outputs in enumerate(archive.unpack(arrays, "outputs")):
+            partner = None
+            if k >= size:
+                self.plan.budget = arrays["budget"][k - size].item()
+                partner = pairs[k + 1] if arrays["is_partner"][k - size + 1] else None
+                self.steps.append(pairs[k], outputs)
+            if k == size:
+                driver.decision()  # leaves the belief as a live run's first decision did
+            driver.take(pairs[k], outputs, partner)
+            self._visits[self._place(pairs[k])] += len(outputs)
+        driver.reconsider()
+        self.plan.budget = budget
+
+    def log(self) -> dict[str, list[Any]]:
+        """Return a row per replication, as columns for pandas. The pilot is step 0."""
+        return export.columns(
+            self.problem, ((*sample, self._where(sample[1])) for sample in self._samples())
+        )
+
+    def _where(self, pair: Pair) -> dict[str, Any]:
+        """Return the log's columns that say where a pair was simulated."""
+        return {"scenario": int(pair.scenario)}
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write :meth:`log`. Text that a spreadsheet would run as a formula gets an apostrophe."""
+        export.write_csv(path, self.log())
 
     @property
     def spent(self) -> float:
@@ -126,3 +218,13 @@ class Run(ABC):
     def __repr__(self) -> str:
         answer = "" if self._driver.belief is None else self._answer()
         return f"{self.policy.name} on {self.problem}\n{self._spending()}\n{answer}".rstrip()
+
+
+_UNFINISHED: list[Run] = []
+
+
+def unfinished() -> Any:
+    """Return the last run that an error or an interrupt cut short."""
+    if not _UNFINISHED:
+        raise ValueError("No run has been cut short.")
+    return _UNFINISHED[0]

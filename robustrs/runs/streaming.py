@@ -1,5 +1,6 @@
 """Runs that go on until they are sure: a step is a stage, in which every survivor is simulated."""
 
+import zlib
 from collections import deque
 from collections.abc import Iterator
 from typing import Any, Self
@@ -15,6 +16,7 @@ from robustrs.methods import Turn
 from robustrs.methods.criteria import CORRECT, OPPORTUNITY_COST
 from robustrs.methods.elimination import Verdict
 from robustrs.problems.streaming import StreamingProblem
+from robustrs.runs.archive import pack, unpack
 from robustrs.runs.driver import DATA, SIMULATOR
 from robustrs.runs.plan import Plan
 from robustrs.runs.record import Record, Step
@@ -43,11 +45,15 @@ class StagePlan(Plan):
                 f"{policy.name} compares means under one scenario. Give the problem one, or none."
             )
         self.replications = whole(10 if per_step is None else per_step, "per_step")
-        self.set_budget(budget)
-
-    def set_budget(self, budget: Any) -> None:
         self.limit = np.inf if budget is None else whole(budget, "budget", 0)
         self.budget = MOST_STAGES if budget is None else np.inf
+
+    def options(self) -> dict[str, Any]:
+        budget = None if self.limit == np.inf else self.limit
+        return {"budget": budget, "per_step": None if self.streams else self.replications}
+
+    def size(self, outputs: Any) -> int:
+        return 1
 
     def design(self, rng: Seed) -> list[Pair]:
         return []
@@ -61,7 +67,7 @@ class Stages(Record):
     """A stage's decision comes at its end: who leaves, in the light of it."""
 
     def _step(self, index: int, before: Any, after: Any) -> Step:
-        pair, stage, _, _ = self.log[index]
+        pair, stage, *_ = self.log[index]
         verdict = self._driver.policy.decide(after, Turn())
         reason = self._driver.policy.explain(after, verdict, self._problem.labels)
         choice = [self._problem.alternatives[i] for i in pair.alternative], stage.draws.copy()
@@ -92,6 +98,7 @@ class StreamingRun(Run):
         )  # batches that have arrived, and are not yet used
         self._stage: tuple[list[Array], Array, np.random.Generator] | None = None
         self._outputs: list[Array] = []
+        self._pulled: list[int] = []  # a checksum of each batch taken from the source
 
     def feed(self, batch: Any) -> Self:
         """Hand in the next batch: one array per input. :meth:`finish` then puts it to use."""
@@ -123,6 +130,75 @@ class StreamingRun(Run):
             self.steps.append(asked[0], stage)
             self._driver.tell(stage)
             self._stage, self._outputs = None, []
+            if self.plan.streams:
+                self._waiting.popleft()
+
+    def add_budget(self, more: float) -> Self:
+        """Allow ``more`` replications beyond the budget or, without one, beyond those spent."""
+        so_far = self.spent if self.plan.limit == np.inf else self.plan.limit
+        self.plan.limit, self.plan.budget = so_far + whole(more, "The extra budget"), np.inf
+        return self
+
+    def _samples(self) -> Iterator[tuple[int, Pair, Array]]:
+        stages = [
+            (entry.pair.alternative, entry.outputs.draws, entry.outputs.outputs)
+            for entry in self.steps.log
+        ]
+        if self._stage:
+            stages.append((self._verdict.pair.alternative, self._stage[1], self._outputs))
+        for step, (alive, draws, outputs) in enumerate(stages, start=1):
+            for i, own in zip(alive, outputs, strict=False):
+                yield step, Pair(i, draws), own
+
+    def _where(self, pair: Pair) -> dict[str, Any]:
+        return {f"input {k}": draws for k, draws in enumerate(pair.scenario.T)}
+
+    def _arrays(self) -> dict[str, Array]:
+        stages = [entry.outputs for entry in self.steps.log]
+        batches = [*(stage.batch for stage in stages), *self._waiting]
+        return (
+            pack("alive", [entry.pair.alternative for entry in self.steps.log])
+            | pack("data", [data for batch in batches for data in batch])
+            | pack("draws", [stage.draws for stage in stages])
+            | pack("outputs", [*(stage.outputs for stage in stages), *self._outputs])
+            | {"pulled": np.array(self._pulled, dtype=np.uint32)}
+        )
+
+    def _restore(self, arrays: dict[str, Array]) -> None:
+        inputs, data, outputs = (
+            len(self._latest.inputs),
+            iter(unpack(arrays, "data")),
+            iter(unpack(arrays, "outputs")),
+        )
+        self._waiting.extend(map(list, zip(*[data] * inputs, strict=True)))
+        for alive, draws in zip(unpack(arrays, "alive"), unpack(arrays, "draws"), strict=True):
+            own = next(outputs).reshape(len(alive), -1)
+            stage = Stage(
+                self._waiting.popleft() if inputs else [], draws.reshape(own.shape[1], inputs), own
+            )
+            self.steps.append(Pair(alive, None), stage)
+            self._driver.take(Pair(alive, None), stage)
+            self._visits.update({(i,): own.shape[1] for i in alive.tolist()})
+        self._pulled = arrays["pulled"].tolist()
+        self._source = self._beyond(self._source, list(self._pulled))
+        for own in outputs:  # of a stage that was cut short
+            self.ask()
+            self.tell(own)
+
+    def _beyond(self, source: Iterator[Any], seen: list[int]) -> Iterator[Any]:
+        """Skip the batches already ``seen``, if the source starts again from its first."""
+        for k, expected in enumerate(seen):
+            if (batch := next(source, _NO_MORE)) is _NO_MORE:
+                return
+            if _checksum(self.problem.checked_batch(batch)) != expected:
+                if k:
+                    raise ValueError(
+                        f"Batch {k + 1} is not the one that the saved run used. Give the same "
+                        "batches from the start, or only new ones."
+                    )
+                yield batch
+                break
+        yield from source
 
     def _stage_rng(self) -> np.random.Generator:
         return np.random.default_rng((self._driver.seed, SIMULATOR, self._driver.step))
@@ -139,7 +215,7 @@ class StreamingRun(Run):
         )
         if self.spent + n * survivors > self.plan.limit:
             return False
-        batch = self._waiting.popleft() if streams else []
+        batch = self._waiting[0] if streams else []
         draws = [estimate.draw(n, rng) for estimate in self._latest.inputs_after(batch)]
         self._stage = batch, np.reshape(draws, (len(batch), n)).T, rng
         return True
@@ -157,7 +233,7 @@ class StreamingRun(Run):
             elif (batch := next(self._source, _NO_MORE)) is _NO_MORE:
                 return False
             else:
-                self.feed(batch)
+                self._pulled.append(_checksum(self.feed(batch)._waiting[-1]))
         raise ValueError(
             "Thousands of batches have brought no data for some input. Check batches=."
         )
@@ -236,3 +312,7 @@ class StreamingRun(Run):
         )
         unbounded = ", with no bound yet on how far from the best" * bool(verdict.gap == np.inf)
         return f"Undecided. The survivors are {left}; {leader} leads{near}{unbounded}."
+
+
+def _checksum(batch: list[Array]) -> int:
+    return zlib.crc32(b"|".join(data.astype("<f8").tobytes() for data in batch))

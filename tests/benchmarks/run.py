@@ -4,11 +4,13 @@ import multiprocessing
 import resource
 import statistics
 import sys
+import tempfile
 import time
 from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from io import StringIO
 from itertools import product
+from pathlib import Path
 from unittest import mock
 
 import ipywidgets
@@ -194,6 +196,31 @@ def streaming():
     )
 
 
+def files():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "days.csv"
+        for rows in 250_000, 1_000_000:
+            numbers = np.random.default_rng(0).gamma(5, 5, rows)
+            path.write_text(
+                "day;steak\n" + "".join(f"Mon;{x:.2f}\n".replace(".", ",") for x in numbers)
+            )
+            print(
+                f"{rows:,} rows with decimal commas: "
+                f"{seconds(lambda k: rs.read_observations(path)):.2f} s"
+            )
+
+
+def heavy(mean, scenario, n, rng):
+    return [rng.normal(mean) + 0 * sum(range(100_000)) for _ in range(n)]
+
+
+def workers():
+    problem = rs.Problem(heavy, [0, 1, 2], true_means=[0, 1, 2])
+    job = partial(rs.compare, problem, [rs.OCBA()], budget=200, repeats=48, rng=0, progress=False)
+    one, two = (seconds(lambda k, n=n: job(n_jobs=n), 1) for n in (1, 2))
+    print(f"A CPU-heavy simulator: {one:.1f} s on one worker, {two:.1f} s on two, {one / two:.2f}×")
+
+
 def alone(name):
     """Run one benchmark in this process, and report the process's peak memory."""
     globals()[name]()
@@ -207,6 +234,8 @@ if __name__ == "__main__":
         "most_probable_best",
         "risk_set",
         "risk_set_tenfold",
+        "files",
+        "workers",
         "streaming",
         "covariates",
     ]:

@@ -46,7 +46,7 @@ def test_random_problems_are_drawn_from_their_prior(rng):
         ({"true_means": [1]}, "row per alternative"),
         ({"prior": rs.IndependentNormal([0], 1)}, "row per alternative"),
         ({"prior": [0, 0]}, "must be a belief"),
-        ({"simulate": None}, "must be a function"),
+        ({"simulate": "cost"}, "must be a function"),
     ],
 )
 def test_bad_problems(arguments, message):

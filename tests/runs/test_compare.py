@@ -1,5 +1,9 @@
+import joblib
+import nbclient
+import nbformat
 import numpy as np
 import pytest
+from distributed import Client, get_task_stream
 from scipy import stats
 
 import robustrs as rs
@@ -114,3 +118,36 @@ def test_bad_comparisons(kitchen, arguments, message):
     usual = {"problem": kitchen, "policies": [rs.KG()], "budget": 60, "repeats": 5, "rng": 0}
     with pytest.raises((ValueError, TypeError), match=message):
         rs.compare(**usual | arguments)
+
+
+def test_a_dask_cluster_gives_the_same_numbers(kitchen):
+    options = {"budget": 60, "repeats": 16, "rng": 0}
+    here = rs.compare(kitchen, [rs.MKG()], **options)
+    cluster = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with (
+        Client(**cluster) as client,
+        joblib.parallel_config("dask"),
+        get_task_stream(client) as tasks,
+    ):
+        there = rs.compare(kitchen, [rs.MKG()], n_jobs=-1, **options)
+    assert tasks.data and np.array_equal(
+        here.opportunity_cost["MKG"], there.opportunity_cost["MKG"]
+    )
+
+
+def test_workers_take_functions_defined_in_a_notebook():
+    code = """
+import robustrs as rs
+def simulate(a, scenario, n, rng): return rng.normal(a, 3, n)
+def widest(belief): return belief.sd
+problem = rs.Problem(simulate, [0, 1], true_means=[0, 1])
+one, two = (rs.compare(problem, [widest], budget=30, repeats=20, rng=0, n_jobs=n) for n in (1, 2))
+print((one.correct["widest"] == two.correct["widest"]).all())
+"""
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    assert nbclient.execute(notebook).cells[0].outputs[-1].text == "True\n"

@@ -1,0 +1,87 @@
+"""Every answer of the course for one data set and one simulator, side by side."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import robustrs as rs
+from robustrs.arrays import Seed
+from robustrs.labels import listing, text_table
+from robustrs.problems.problem import Simulator
+
+
+@dataclass(frozen=True, repr=False)
+class Answers:
+    """The ``runs``, by the question that each answers; any of them can go in a stepper."""
+
+    runs: dict[str, Any]
+
+    @property
+    def needs_more_data(self) -> bool:
+        """Whether some rival may well beat the plug-in choice by enough to matter."""
+        return bool(self.runs["risk set"].risk_set)
+
+    def __repr__(self) -> str:
+        *choices, (_, risk) = self.runs.items()
+        labels, criterion = risk.problem.labels, risk.criterion
+        rows = [[name, labels.row(run.position)] for name, run in choices]
+        rivals = listing(labels.alternatives, risk.values > criterion.alpha)
+        beats = f"has over a {criterion.alpha:.0%} chance of beating it by {criterion.delta:g}"
+        advice = f"yes: a rival {beats}" if self.needs_more_data else f"no: no rival {beats}"
+        return text_table(
+            [
+                *rows,
+                [f"risk set of {labels.row(risk.position)}", rivals],
+                ["more data needed?", advice],
+            ]
+        )
+
+
+def every_answer(
+    simulate: Simulator,
+    alternatives: Iterable[Any],
+    data: ArrayLike,
+    *,
+    delta: float,
+    alpha: float = 0.1,
+    budget: int = 200_000,
+    scenarios: int = 30,
+    rng: Seed = None,
+    **options: Any,
+) -> Answers:
+    """Answer five questions about ``data``, of shape ``(n,)``, with ``budget`` replications each.
+
+    ``simulate(alternative, distribution, n, rng)`` gets a :class:`Discrete` distribution from the
+    Bayesian bootstrap. ``delta`` is the smallest difference in output that matters. ``options``
+    go to :class:`Problem`: ``maximize``, and the names.
+    """
+    rng, model, alternatives = (
+        np.random.default_rng(rng),
+        rs.BayesianBootstrap(data),
+        list(alternatives),
+    )
+    rs.RiskSet(0, alpha=alpha, delta=delta)  # refuse bad values before any simulation
+    plug_in = rs.Problem(simulate, alternatives, [model.plug_in()], **options)
+    uncertain = rs.Problem(simulate, alternatives, model.sample(scenarios, rng), **options)
+    runs = {}
+    for name, problem, policy in [
+        ("plug-in", plug_in, rs.OCBA()),
+        ("best on average", uncertain, rs.OCBA()),
+        ("worst case", uncertain, rs.MAWKG()),
+        ("most probable best", uncertain, rs.MostProbableBest()),
+    ]:
+        # A generous pilot, since we know nothing of how skewed the outputs are.
+        pilot = max(3, budget // (5 * int(np.prod(problem.shape))))
+        runs[name] = rs.run(
+            problem, policy, budget=budget, pilot=pilot, per_step=max(1, budget // 500), rng=rng
+        )
+    inference = rs.SRSI(runs["plug-in"].selected, alpha=alpha, delta=delta)
+    pairs, _ = inference.pilot_size(uncertain.shape, budget, 2)
+    pilot, per_step = max(2, budget // (3 * pairs)), max(1, budget // 150)
+    runs["risk set"] = rs.run(
+        uncertain, inference, budget=budget, pilot=pilot, per_step=per_step, rng=rng
+    )
+    return Answers(runs)
