@@ -29,8 +29,12 @@ class Answers:
         labels, criterion = risk.problem.labels, risk.criterion
         rows = [[name, labels.row(run.position)] for name, run in choices]
         rivals = listing(labels.alternatives, risk.values > criterion.alpha)
-        beats = f"has over a {criterion.alpha:.0%} chance of beating it by {criterion.delta:g}"
-        advice = f"yes: a rival {beats}" if self.needs_more_data else f"no: no rival {beats}"
+        beats = f"has over a {criterion.alpha:.0%} chance of beating it by {criterion.delta:.3g}"
+        advice = (
+            f"yes: a rival {beats}"
+            if self.needs_more_data
+            else f"not as far as these data show: no rival {beats}"
+        )
         return text_table(
             [
                 *rows,

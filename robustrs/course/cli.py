@@ -34,6 +34,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
             lab.launch(options.folder, flags)
         elif options.command == "refresh":
             refresh.refresh(options.notebooks or sorted(lab.lessons().glob("*.ipynb")))
+        elif options.command == "starters":
+            from robustrs.course.homework.starters import write_starters
+
+            write_starters(lab.lessons() / "homework")
         else:
             _reproduce(options)
     except (ValueError, OSError) as error:
@@ -72,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser(
         "lab",
         help="open the course in JupyterLab",
-        usage="robustrs lab [DIR] [JupyterLab's flags, such as --port 9000 --no-browser]",
+        usage=lab.USAGE,
     )
     command.add_argument(
         "folder", metavar="DIR", nargs="?", type=Path, help="work on a copy of the lessons there"
@@ -88,4 +92,5 @@ def _parser() -> argparse.ArgumentParser:
 
     command = commands.add_parser("refresh", help="run the lessons and store their pictures")
     command.add_argument("notebooks", nargs="*", type=Path, help="default: every lesson")
+    commands.add_parser("starters", help="make the homework's starters from its solutions")
     return parser

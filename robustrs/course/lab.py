@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 FIRST_LESSON = "00_start_here.ipynb"
+USAGE = "robustrs lab [DIR] [JupyterLab's flags, such as --port 9000 --no-browser]"
 PACKAGED = Path(__file__).parent / "lessons"  # exists in an installed wheel, not in a checkout
 
 
@@ -15,7 +16,7 @@ def lessons() -> Path:
 
 
 def workspace(folder: Path | None) -> Path:
-    """Return where to work, after copying there the lessons that it lacks. None is overwritten."""
+    """Return where to work, after copying there the notebooks that it lacks, and only those."""
     source = lessons()
     if folder is None:
         if source != PACKAGED:
@@ -23,9 +24,9 @@ def workspace(folder: Path | None) -> Path:
         folder = Path("robustrs-lessons")
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file. Name a folder for the lessons.")
-    for notebook in source.rglob("*.ipynb"):
+    for notebook in [*source.glob("*.ipynb"), *source.glob("homework/*.ipynb")]:  # not solutions
         copy = folder / notebook.relative_to(source)
-        if not copy.exists() and ".ipynb_checkpoints" not in notebook.relative_to(source).parts:
+        if not copy.exists():
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(notebook, copy)
     return folder.resolve()
@@ -51,6 +52,19 @@ def jupyter_arguments(folder: Path, flags: Sequence[str]) -> list[str]:
 
 def launch(folder: Path | None, flags: Sequence[str]) -> None:
     """Serve the lessons until interrupted."""
+    from jupyter_server.serverapp import ServerApp
     from jupyterlab.labapp import LabApp
 
+    # Jupyter would only warn of a mistyped flag, and start without it.
+    aliases = {**LabApp.flags, **LabApp.aliases, **ServerApp.flags, **ServerApp.aliases}
+    known = {name for key in aliases for name in ([key] if isinstance(key, str) else key)}
+    for flag in flags:
+        name = flag.partition("=")[0].lstrip("-")
+        if (
+            flag.startswith("--")
+            and "." not in name
+            and name.replace("_", "-")
+            not in {k.replace("_", "-") for k in known | {"help-all", "version"}}
+        ):
+            raise ValueError(f"JupyterLab has no flag {flag}.\nusage: {USAGE}")
     LabApp.launch_instance(jupyter_arguments(workspace(folder), flags))

@@ -43,6 +43,7 @@ class Turn:
     rng: Seed = None
     previous: Decision | None = None
     budget: float = math.inf
+    step: int = 0
 
 
 class Policy(ABC):

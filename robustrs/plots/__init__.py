@@ -17,6 +17,7 @@ from robustrs.plots.votes import VotesView
 
 if TYPE_CHECKING:
     from robustrs.runs import Run
+from robustrs.plots.style import projector
 
 __all__ = [
     "View",
@@ -27,6 +28,7 @@ __all__ = [
     "curves",
     "envelope_of_lines",
     "png",
+    "projector",
     "risk_bars",
     "town",
     "view_of",

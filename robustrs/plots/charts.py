@@ -20,6 +20,7 @@ from robustrs.plots.style import (
     name_ticks,
     plain,
     styled,
+    zoom,
 )
 from robustrs.runs.comparison import FALSE_SELECTION, RATES
 
@@ -155,5 +156,5 @@ def _finish(figure: Picture, axes: Axes, keys: Mapping[str, Any], **words: str) 
 
 def legend_below(figure: FigureBase, keys: Mapping[str, Any]) -> None:
     """Name the ``keys`` under the figure, in as many columns as fit."""
-    columns = max(1, min(len(keys), 100 // (max(map(len, keys)) + 8)))
+    columns = max(1, min(len(keys), int(100 / zoom()) // (max(map(len, keys)) + 8)))
     figure.legend(keys.values(), map(plain, keys), loc="outside lower center", ncols=columns)

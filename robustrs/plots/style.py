@@ -30,8 +30,6 @@ STAR: dict[str, Any] = {
 CROSS: dict[str, Any] = {"marker": "x", "ms": 8, "mew": 2, "color": TRUTH, "ls": "", "zorder": 6}
 
 _RC: Any = {
-    "font.size": 12,
-    "axes.titlesize": 12,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
     "axes.spines.top": False,
@@ -45,6 +43,20 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
+_zoom = 1.0
+
+
+def projector(on: bool = True) -> None:
+    """Give every picture and stepper made from now on type for the back of a room."""
+    global _zoom
+    _zoom = 4 / 3 if on else 1.0
+
+
+def zoom() -> float:
+    """Return how much larger than usual the type is."""
+    return _zoom
+
+
 def styled(draw: Callable[P, T]) -> Callable[P, T]:
     """Draw in the house style, whatever the user's own settings, and leave those alone."""
 
@@ -53,6 +65,7 @@ def styled(draw: Callable[P, T]) -> Callable[P, T]:
         with mpl.rc_context():
             mpl.rcdefaults()
             mpl.rcParams.update(_RC)
+            mpl.rcParams.update({"font.size": 12 * _zoom, "axes.titlesize": 12 * _zoom**0.5})
             return draw(*args, **kwargs)
 
     return wrapper
@@ -62,7 +75,9 @@ class Picture(Figure):
     """A figure that shows itself in a notebook, with no pyplot and no magic."""
 
     def __init__(self, height: float = 4.0, width: float = 10.0) -> None:
-        super().__init__((width, height), dpi=100, layout="constrained")
+        super().__init__(
+            (width, height * _zoom**0.5), dpi=round(100 * _zoom**0.64), layout="constrained"
+        )
         self.agg = FigureCanvasAgg(self)
 
     def _repr_png_(self) -> bytes:
@@ -99,6 +114,7 @@ def shorten(text: str, most: int) -> str:
 
 def name_ticks(axis: Axis, names: Sequence[str], inches: float) -> None:
     """Label positions 0, 1, … with as many of ``names`` as fit along an axis this long."""
+    inches /= _zoom**1.3  # larger type also leaves less room for the axes
     across = axis is axis.axes.xaxis
     short = [shorten(name, 18 if inches > 6 else 10) for name in names]
     names = short if len(set(short)) == len(short) else [f"#{k}" for k in range(len(names))]

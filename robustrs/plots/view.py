@@ -17,7 +17,7 @@ from robustrs.checks import whole
 from robustrs.labels import plural
 from robustrs.plots.marks import LEGEND
 from robustrs.plots.quick_png import quick_png
-from robustrs.plots.style import Picture, padded, plain, shorten, styled
+from robustrs.plots.style import Picture, padded, plain, shorten, styled, zoom
 
 if TYPE_CHECKING:
     from robustrs.runs import Step
@@ -41,14 +41,15 @@ class View(ABC):
         self.run, self.labels = run, run.problem.labels
         self.truth = self.true_means()
         self.figure = Picture(self.height)
+        self._inches = self.figure.get_figheight()
         self.figure.set_layout_engine(
-            "constrained", rect=(0, 0, 1, 1 - CAPTION_INCHES / self.height)
+            "constrained", rect=(0, 0, 1, 1 - CAPTION_INCHES / self._inches)
         )
         self._moving: list[Artist] = []
         self._undecided: list[Text] = []
         self._background: Any = None
         self.heading = self._line_of_text(0.1, weight="bold", size=13)
-        self.sentence = self._line_of_text(0.38, linespacing=1.25)
+        self.sentence = self._line_of_text(0.38, size=12, linespacing=1.25)
         self.build()
         for axes in self.figure.axes:
             axes.set_ylabel(shorten(axes.get_ylabel(), 26))
@@ -58,7 +59,9 @@ class View(ABC):
             [Line2D([], [], solid_capstyle="butt", **style) for style in keys.values()],
             keys,
             loc="outside lower center",
-            ncols=len(keys) if len(keys) < 8 and sum(map(len, keys)) < 60 else 4,
+            ncols=len(keys)
+            if sum(len(key) + 6 for key in keys) < 100 / zoom()
+            else round(4 / zoom()),
             columnspacing=1.2,
             handletextpad=0.3,
         )
@@ -108,10 +111,11 @@ class View(ABC):
         self._go_to(position, truth)
         return self.figure
 
-    def frame(self, position: int, *, truth: bool = False) -> bytes:
+    def frame(self, position: int, *, truth: bool = False, captioned: bool = False) -> bytes:
         """Return the panels at a position as a PNG, quickly, and set ``caption`` to its words.
 
-        The page prints the caption: matplotlib takes as long over it as over all the rest.
+        Unless ``captioned``, the page prints those: matplotlib takes as long over it as over all
+        the rest.
         """
         canvas = self.figure.agg
         if self._background is None:
@@ -119,9 +123,11 @@ class View(ABC):
         self._go_to(position, truth)
         canvas.restore_region(self._background)
         for artist in sorted(self._moving, key=Artist.get_zorder):
-            if artist not in (self.heading, self.sentence):
+            if captioned or artist not in (self.heading, self.sentence):
                 self.figure.draw_artist(artist)
-        panels = np.asarray(canvas.buffer_rgba())[int(CAPTION_INCHES * self.figure.dpi) :]
+        panels = np.asarray(canvas.buffer_rgba())[
+            0 if captioned else int(CAPTION_INCHES * self.figure.dpi) :
+        ]
         return quick_png(panels)
 
     def output_limits(self, sds: float = 2) -> tuple[float, float]:
@@ -181,10 +187,8 @@ class View(ABC):
         if step:
             sentences = [step.reason, step.outcome]
         elif run.plan.pilot:
-            each = "pair" if run.problem.shape[1] > 1 else self.labels.alternative
-            sentences = [
-                f"The belief after a pilot of {plural(run.plan.pilot, 'replication')} per {each}."
-            ]
+            each, places = plural(run.plan.pilot, "replication"), plural(run.plan.pairs, "place")
+            sentences = [f"The belief after a pilot of {each} in each of {places}."]
         else:
             sentences = ["The start, before any simulation."]
         self.caption = [heading, *sentences]
@@ -205,5 +209,5 @@ class View(ABC):
         return f"{verdict}, but {self.labels.alternatives[losses.argmin()]} is"
 
     def _line_of_text(self, inches_down: float, **style: Any) -> Any:
-        y = 1 - inches_down / self.height
+        y = 1 - inches_down / self._inches
         return self.moving(self.figure.text(0.012, y, "", va="top", **style))

@@ -73,7 +73,7 @@ class Driver:
         n = self.plan.look_ahead(budget - spent)
         # Scores for a full step are of no use to a shorter last one.
         previous = previous if n == self.plan.per_step else None
-        return Turn(n, (self.seed, POLICY, step + 1), previous, budget)
+        return Turn(n, (self.seed, POLICY, step + 1), previous, budget, step)
 
     def decision(self) -> Decision:
         """Return the decision for the next step, which is taken only once."""

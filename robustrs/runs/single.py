@@ -3,7 +3,7 @@
 import os
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -200,6 +200,30 @@ class Run(ABC):
         from robustrs.plots import view_of  # late, so that importing robustrs stays light
 
         return view_of(self).show(len(self.steps) if step is None else step, truth=truth)
+
+    def to_html(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        steps: Iterable[int] | None = None,
+        truth: bool = False,
+    ) -> None:
+        """Write one page that steps and plays offline: these ``steps``, or up to 300 of all."""
+        from robustrs.plots.lecture import write_html
+
+        write_html(self, path, steps, truth)
+
+    def to_gif(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        steps: Iterable[int] | None = None,
+        truth: bool = False,
+    ) -> None:
+        """Write an animation of these ``steps``, or of up to 100 spread evenly."""
+        from robustrs.plots.lecture import write_gif
+
+        write_gif(self, path, steps, truth)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         from robustrs.widgets import Stepper

@@ -9,6 +9,20 @@ import ipywidgets as widgets
 from matplotlib.figure import Figure
 
 from robustrs.plots import png
+from robustrs.plots.style import zoom
+
+
+def picture() -> widgets.Image:
+    """Return an empty picture that shrinks to fit the page."""
+    layout = {"max_width": "100%", "width": f"{1000 * zoom() ** 0.64:.0f}px"}
+    return widgets.Image(format="png", layout=layout).add_class("robustrs-picture")
+
+
+def caption(heading: str, *sentences: str) -> str:
+    """Return HTML with room for four lines, so that what is below does not jump about."""
+    style = f"font-size: {17 * zoom() ** 1.5:.0f}px; line-height: 1.3; min-height: 5.2em"
+    heading, text = html.escape(heading), html.escape(" ".join(sentences))
+    return f'<div style="{style}"><b>{heading}</b><br>{text}</div>'
 
 
 class Panel(widgets.VBox):
@@ -27,8 +41,7 @@ class Panel(widgets.VBox):
             control.layout.margin = "2px 14px 2px 2px"
             control.observe(self._on_control, "value")
         self.controls = controls
-        self.image = widgets.Image(format="png", layout={"max_width": "100%", "width": "1000px"})
-        self.image.add_class("robustrs-picture")
+        self.image = picture()
         self.message = widgets.HTML()
         row = widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
         super().__init__([row.add_class("robustrs-controls"), self.message, self.image])

@@ -1,16 +1,18 @@
 """Step through a run's decisions."""
 
-import html
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import ipywidgets as widgets
 
+from robustrs.arrays import Seed
+from robustrs.methods.policy import PolicyLike
 from robustrs.plots import png, view_of
-from robustrs.runs import Run
-from robustrs.widgets.panel import Panel
-
-# Room for four lines, so that the picture below does not jump as the sentence changes length.
-CAPTION = '<div style="font-size: 17px; line-height: 1.3; min-height: 5.2em"><b>{}</b><br>{}</div>'
+from robustrs.plots.lecture import beside
+from robustrs.runs import Run, run
+from robustrs.runs.driver import draw_seed
+from robustrs.runs.families import criterion_for, prepared
+from robustrs.widgets.panel import Panel, caption, picture
 
 
 class Stepper(Panel):
@@ -38,7 +40,9 @@ class Stepper(Panel):
         widgets.jslink((self.play, "value"), (self.position, "value"))
         transport = [self.play, self.back, self.forward, self.position, self.truth]
         bar = widgets.HBox(transport, layout={"max_width": "1000px"})
-        self.caption = widgets.HTML(layout={"max_width": "1000px"}).add_class("robustrs-caption")
+        self.caption = widgets.HTML(layout={"max_width": self.image.layout.width}).add_class(
+            "robustrs-caption"
+        )
         self.children = (*self.children[:-1], bar, self.caption, self.image)
 
         self._loading = False
@@ -50,21 +54,28 @@ class Stepper(Panel):
         self._load(self.position.value)
 
     def still(self) -> bytes:
-        return png(self.view.show(self.position.value, truth=self.truth.value))
+        return png(self.view.show(self._within(self.run), truth=self.truth.value))
 
     def _load(self, position: int) -> None:
-        run = self._source(**self.settings) if callable(self._source) else self._source
-        if not isinstance(run, Run):
-            raise TypeError(f"A stepper needs a run, not {run!r}. Return the result of rs.run(…).")
-        self.run, self.view = run, view_of(run)
+        made = self._source(**self.settings) if callable(self._source) else self._source
+        if not isinstance(made, Run):
+            raise TypeError(f"A stepper needs a run, not {made!r}. Return the result of rs.run(…).")
+        self.run, self.view = made, view_of(made)
         self._loading = True  # one frame for all the changes below
-        self.position.max = self.play.max = len(run.steps)
+        self.position.max = self.play.max = self._last
         self.position.value = self.play.value = position
         self.truth.disabled = self.view.truth is None
         self.truth.tooltip = "This problem has no true_means." if self.truth.disabled else None
         self.truth.value &= not self.truth.disabled
         self._loading = False
         self._draw()
+
+    @property
+    def _last(self) -> int:
+        return len(self.run.steps)
+
+    def _within(self, run: Run) -> int:
+        return min(self.position.value, len(run.steps))
 
     def _on_move(self, change: object) -> None:
         if self._loading:
@@ -75,9 +86,8 @@ class Stepper(Panel):
         self.message.value = self.message.value or stale
 
     def _draw(self) -> None:
-        self.image.value = self.view.frame(self.position.value, truth=self.truth.value)
-        heading, *sentences = map(html.escape, self.view.caption)
-        self.caption.value = CAPTION.format(heading, " ".join(sentences))
+        self.image.value = self.view.frame(self._within(self.run), truth=self.truth.value)
+        self.caption.value = caption(*self.view.caption)
 
     def _button(self, icon: str, tooltip: str, steps: int) -> widgets.Button:
         def move(button: widgets.Button) -> None:
@@ -86,3 +96,55 @@ class Stepper(Panel):
         button = widgets.Button(icon=icon, tooltip=tooltip, layout={"width": "44px"})
         button.on_click(move)
         return button
+
+
+class SideBySide(Stepper):
+    """Two ``policies`` on one problem and the same noise, stepped together.
+
+    The ``options`` are those of :func:`robustrs.run`. A run that ends first stays at its end.
+    """
+
+    def __init__(
+        self,
+        problem: Any,
+        policies: Sequence[PolicyLike],
+        *,
+        rng: Seed = None,
+        start: int = 1,
+        **options: Any,
+    ) -> None:
+        if len(policies) != 2:
+            raise ValueError(f"Give two policies, not {len(policies)}.")
+        seed = draw_seed(rng)
+        left, right = (prepared(policy, problem) for policy in policies)
+        options["criterion"] = (
+            None
+            if problem.family != "Problem"
+            else criterion_for(options.get("criterion"), [left, right], problem)
+        )
+        first, self.other = (run(problem, policy, rng=seed, **options) for policy in policies)
+        self.other_view, self.other_image = view_of(self.other), picture()
+        self.other_caption = widgets.HTML().add_class("robustrs-caption")
+        super().__init__(first, start=start)
+        parts = (self.caption, self.other_caption, self.image, self.other_image)
+        grid = {
+            "grid_template_columns": "repeat(2, minmax(0, 1fr))",
+            "grid_gap": "0 16px",
+            "align_items": "flex-start",
+        }
+        self.children = (*self.children[:-2], widgets.GridBox(parts, layout=grid))
+
+    @property
+    def _last(self) -> int:
+        return max(len(self.run.steps), len(self.other.steps))
+
+    def _draw(self) -> None:
+        super()._draw()
+        self.other_image.value = self.other_view.frame(
+            self._within(self.other), truth=self.truth.value
+        )
+        self.other_caption.value = caption(*self.other_view.caption)
+
+    def still(self) -> bytes:
+        other = png(self.other_view.show(self._within(self.other), truth=self.truth.value))
+        return beside(super().still(), other)

@@ -23,6 +23,8 @@ def test_reproduce_worst_case(tmp_path, capsys):
     [
         ("", "usage"),
         ("lab a b", "usage"),
+        ("lab --no-brower", "usage"),
+        ("labs", "usage"),
         ("reproduce best-case", "invalid choice"),
         ("reproduce worst-case --repeats 0", "at least 2"),
         ("reproduce worst-case --figure nowhere/a.png", "folder that exists"),
@@ -43,6 +45,7 @@ def test_lab_passes_flags_on_and_never_overwrites(tmp_path, monkeypatch):
     assert calls[0][-2:] == ["--port", "9000"] and "--ServerApp.ip=127.0.0.1" in calls[0]
     assert [flag for flag in calls[1] if "ip=" in flag] == ["--ip=localhost"]
     assert (tmp_path / lab.FIRST_LESSON).read_text() == "my notes"
+    assert len(list(tmp_path.glob("homework/*"))) == 9
     assert len(list(tmp_path.glob("*.ipynb"))) == len(list(lab.lessons().glob("*.ipynb")))
 
 

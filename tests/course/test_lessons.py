@@ -49,6 +49,8 @@ def test_it_reads_well_without_a_kernel(lesson):
 def test_every_control_answers_at_its_extremes(lesson):
     assert any(isinstance(panel, Stepper) for panel in lesson.panels)
     for panel in lesson.panels:
+        if isinstance(panel, Stepper):
+            walk(panel)
         for name, control in panel.controls.items():
             start, count, pictures = control.index, len(control.options), set()
             stops = range(count) if type(control).__name__ == "Dropdown" else [0, count - 1]
@@ -154,3 +156,36 @@ def claims_07(n):
     sets = [n.paper.ambulance_run(site, rng=0, scenarios=25).risk_set for site in (21, 30, 23)]
     assert list(map(bool, sets)) == [True, True, False]
     assert n.rs.RiskSet(26, alpha=n.alpha, delta=n.delta).of(n.later) == []
+
+
+def claims_08(n):
+    assert n.by_hand == pytest.approx(n.library)
+    costs = final(n.result, "opportunity cost")
+    assert (np.argmin(costs), np.argmax(costs)) == (0, 3)
+    week = n.learned.rule([(day, 15) for day in range(7)])
+    assert week[6] < n.fixed < week[5] and n.saving.mean() > 3 * n.error
+    assert abs(n.simple.mean() - n.saving.mean()) < n.error
+    assert n.bought[0].sum() > n.bought[1].sum() and n.bought[0][3:].sum() > n.bought[0].sum() / 2
+    assert all(abs(step.choice[1][0] - 3) < 0.2 for step in n.alike.steps)
+    for crowd in 2, 8:
+        seen = n.learn(n.crowds[f"near {crowd}"], 1).belief.history
+        assert abs(np.median([s.x for s in seen]) - crowd) < 1
+    assert np.round([n.steaks[n.weekday == day].mean() for day in (5, 6)]).tolist() == [35, 16]
+
+
+def claims_09(n):
+    assert final(n.naive)[0] < 0.5 and final(n.naive, "stages")[0] < 10
+    assert final(n.race)[2] < 0.8 < 0.9 < min(final(n.race)[:2])
+    assert final(n.race, "stages")[0] > 3 * final(n.race, "stages")[1]
+    assert n.real.selected == 30 and n.real.counts[3] == 6 * 2000
+    assert all(26 in run.survivors for run in n.shuffled)
+    assert not n.early.decided and n.early.gap < np.inf
+    assert final(n.narrower, "stages")[1] > 2 * final(n.narrower, "stages")[0]
+
+
+def claims_10(n):
+    plug_in, average, worst, probable = n.regrets.mean(axis=0)
+    assert abs(plug_in - average) < 0.2 and plug_in < probable < 1.5 * plug_in < worst / 2
+    assert np.mean(n.regrets[~n.warned, 0] > 3) == pytest.approx(0.25, abs=0.03)
+    assert np.ptp([run.selected for run in n.plenty.runs.values()]) <= 2
+    assert not n.plenty.needs_more_data and n.later.spent == 2500

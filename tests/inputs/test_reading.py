@@ -40,6 +40,7 @@ def workbook(**sheets):
         "1234.5\n7\n-0.25",
         "steak\r\n1234.5\r\n7\r\n-.25\r\n\r\n",
         "steak\r1234,5\r7\r-0,25\r",
+        "１２３４．５\n7\n(0.25)\n",
         "1.234,5\n7\n−0,25\n",
         'steak\n"1,234.5"\n7\n-2.5e-1\n',
         "Sales, first week\n\nsteak\n1 234,5\n\n7\n-0,25\n",
@@ -106,6 +107,8 @@ def test_an_ambiguous_file_names_the_cure(text, message, cure, expected):
     [
         ("x\n1\n\ntwo\n3\n", None, "Line 4: 'two' is not a number"),
         ("x\nten\n1\n2\n", "x", "Line 2"),
+        ("x\n#DIV/0!\n1\n2\n", None, "Line 2"),
+        ("x\nabout 2.5\n1\n2\n", None, "Line 2"),
         ("12x\n1\n2\n", None, "Line 1"),
         ("x\n1\n2\ninf\n", None, "Line 4"),
         ("x\n1\n2\n1_0\n", None, "Line 4"),

@@ -41,12 +41,12 @@ def settings() -> dict[str, tuple[rs.StreamingProblem, dict[str, rs.Policy]]]:
             {"SEIU-MCB (IZ)": rs.SEIUMCB(epsilon=0.2)} | naive,
         ),
         "1. Quadratic, 200 and 200": (quadratic(200, 200), procedures(0.2) | naive),
-        "2. Inventory, two inputs, about 300 and 300": (
-            inventory(300, 300, random=True),
+        "2. Inventory, two inputs, about 10 and 10": (
+            inventory(10, 10, random=True),
             procedures(0.05),
         ),
-        "2. Inventory, four inputs, about 300 and 300": (
-            inventory(300, 300, means=(1, 2, 3, 3), random=True),
+        "2. Inventory, four inputs, about 10 and 10": (
+            inventory(10, 10, means=(1, 2, 3, 3), random=True),
             procedures(0.05, exact_too=False),
         ),
         "3. Drop rates: quadratic, about 100 and 300": (quadratic(100, 300, random=True), drops),

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from robustrs.inputs.reading.numerals import is_missing, marks_of
 from robustrs.inputs.reading.rows import Row
 
+# Data gone wrong, which must not pass for a header: 12x, #DIV/0!, inf, about 12.5.
+_SPOILT = re.compile(r"[-+]?[\d.,]+\S?\d*|#\S+[!?]|[-+]?inf(inity)?|[a-z~<>]+ ?-?\d+[.,]\d+")
+
 
 def cell(row: list[str], k: int) -> str:
     return row[k] if k < len(row) else ""
@@ -84,8 +87,8 @@ def _first_data_row(rows: list[Row], numeric: list[int]) -> int:
     full = max(width(row) for _, row in rows)
     for at, (_, row) in enumerate(rows):
         texts = [cell(row, k).strip() for k in numeric]
-        # "12x" is a slip in the data, and must not pass for a header.
-        if any(marks_of(text) or re.fullmatch(r"[-+]?[\d.,]+\S?\d*", text) for text in texts):
+        gap = at > 0 and full == 1 and is_missing(row[0])
+        if gap or any(marks_of(text) or _SPOILT.fullmatch(text) for text in texts):
             # A short line with a number in it, above a full header, is a note such as "Year, 2015".
             below = [
                 other for _, other in rows[at + 1 : at + 6] if _is_header(other, numeric, full)

@@ -10,7 +10,8 @@ from robustrs.arrays import Array
 MISSING = frozenset(
     {"", "-", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 )
-_TIDY = str.maketrans("−\xa0\u202f\u2009’", "-   '")
+_TIDY = str.maketrans("−－\xa0\u202f\u2009’０１２３４５６７８９．，", "--   '0123456789.,")
+_OWED = re.compile(r"(?m)^\((\d[\d.,' ]*)\)$|^(\d[\d.,' ]*)-$")  # accountants write (3.5) or 3.5-
 _MONEY = re.compile(r"(?m)^([-+]?)[$€£¥] ?| ?[$€£¥]$")
 
 
@@ -26,6 +27,8 @@ _FIRST_BAD = {mark: re.compile(rf"(?m)^(?!{_pattern(mark)}$)", re.ASCII) for mar
 
 def tidy(text: str) -> str:
     text = text if text.isascii() else text.translate(_TIDY)
+    if ")" in text or "-\n" in text or text.endswith("-"):
+        text = _OWED.sub(r"-\1\2", text)
     return (
         _MONEY.sub(lambda match: match[1] or "", text) if any(s in text for s in "$€£¥") else text
     )

@@ -1,0 +1,37 @@
+"""A learner's own choices, as a policy."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from robustrs.arrays import Array, Pair
+from robustrs.beliefs import Belief, Tally
+from robustrs.labels import Labels
+from robustrs.methods.policy import Decision, Policy, Turn
+
+
+class Hand(Policy):
+    """Make these ``moves`` in order, starting from the belief that ``rival`` would start from."""
+
+    score_name = "your choice"
+
+    def __init__(self, moves: Sequence[Pair], rival: Policy) -> None:
+        self.moves, self.rival = moves, rival
+
+    @property
+    def name(self) -> str:
+        return "You"
+
+    def prior(self, pilot: Tally) -> Belief:
+        return self.rival.prior(pilot)
+
+    def scores(self, belief: Belief, n: int = 1) -> Array:
+        return np.zeros(belief.mean.shape)
+
+    def decide(self, belief: Belief, turn: Turn) -> Decision:
+        scores, pair = self.scores(belief), self.moves[turn.step]
+        scores[pair] = 1
+        return Decision(scores, pair)
+
+    def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        return f"You sampled {labels.pair(decision.pair)}."

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+import robustrs as rs
+from robustrs import plots
+from robustrs.widgets import Game, SideBySide, Stepper
+
+
+@pytest.fixture
+def game(kitchen):
+    return Game(kitchen, rs.MKG(), budget=51, per_step=5, rng=0)
+
+
+def test_copying_the_policy_gives_its_run(game):
+    for step in game.rival.steps:
+        game.scenario.value = step.pair.scenario
+        game.samplers[step.pair.alternative].click()
+    assert game.is_over and game.message.value == ""
+    assert np.array_equal(game.run.belief.mean, game.rival.belief.mean)
+    assert f"You chose order {game.rival.selected}" in game.status.value
+    assert game.samplers[0].disabled and game.rival_image.value
+
+
+def test_undo_and_hint(game):
+    start = game.image.value
+    game.hint_button.click()
+    assert game.rival.steps[0].reason in game.status.value
+    game.samplers[1].click()
+    moved = game.image.value
+    game.undo_button.click()
+    assert game.image.value == start != moved and "3 moves left" in game.status.value
+    game.samplers[1].click()
+    assert game.image.value == moved  # the same noise again
+
+
+def test_side_by_side():
+    both = SideBySide(rs.problems.quadratic(200, 200), [rs.KNPlusPlus(), rs.SEIUMCB()], rng=0)
+    assert np.array_equal(both.run.steps[0].outputs, both.other.steps[0].outputs)
+    both.position.value = both.position.max
+    assert len(both.run.steps) < both.position.max == len(both.other.steps)
+    assert "decided" in both.caption.value and "decided" in both.other_caption.value
+    baseline = SideBySide(rs.problems.nkg_trap(), [rs.EqualAllocation(), rs.MKG()], budget=3)
+    assert baseline.run.criterion == rs.WorstCase()
+
+
+def test_the_projector_enlarges_the_type(kitchen):
+    run = rs.run(kitchen, rs.MKG(), budget=40, rng=0)
+    usual = Stepper(run)
+    plots.projector()
+    try:
+        large = Stepper(run)
+    finally:
+        plots.projector(False)
+    sizes = [s.view.axes["A"].xaxis.label.get_size() * s.view.figure.dpi for s in (usual, large)]
+    assert sizes[1] > 1.5 * sizes[0] and "26px" in large.caption.value
+
+
+ODD = r"<b>$\nope{$&"
+
+
+def every_family():
+    """A short run for each view, with labels that would break HTML or mathematics."""
+    words = {"alternative_name": ODD, "output_name": ODD}
+    table = rs.NormalProblem(
+        np.eye(2), 1, alternatives=[ODD, "b"], scenarios=[ODD, "c"], scenario_name=ODD, **words
+    )
+    for policy in rs.MAWKG(), rs.MostProbableBest(), rs.SRSI("b"):
+        yield rs.run(table, policy, budget=8, pilot=1, rng=0)
+    for d in 1, 2:
+        problem = rs.CovariateProblem(
+            lambda a, x, n, rng: rng.random(n),
+            [ODD, "b"],
+            [(0, 1)] * d,
+            noise_sd=1,
+            covariate_names=[ODD] * d,
+            **words,
+        )
+        yield rs.run(problem, rs.IKG(), budget=18, rng=0)
+    stream = rs.StreamingProblem(
+        lambda a, d: d[:, 0], [ODD, "b"], [rs.Poisson()], [[1, 2]] * 3, replications=5, **words
+    )
+    yield rs.run(stream, rs.SEIU(), rng=0)
+
+
+def test_every_family_exports_and_keeps_text_as_text(tmp_path):
+    for run in every_family():
+        run.to_gif(tmp_path / "run.gif")
+        with Image.open(tmp_path / "run.gif") as gif:
+            assert gif.n_frames == len(run.steps) + 1
+        run.to_html(tmp_path / "run.html")
+        assert (
+            ODD[:4] not in (tmp_path / "run.html").read_text("utf-8") + Stepper(run).caption.value
+        )
