@@ -52,6 +52,10 @@ class Batched:
         """Return a copy that shares no array with this one."""
         return _map(np.copy, self)
 
+    @property
+    def nbytes(self) -> int:
+        return sum(getattr(part, "nbytes", 0) for part in vars(self).values())
+
     @classmethod
     def stack(cls, bundles: Sequence[Self]) -> Self:
         """Join bundles of one shape along a new leading axis."""

@@ -1,5 +1,6 @@
 """Checks on what users pass in. Each returns the clean value, or says what to change."""
 
+import os
 from numbers import Real
 from typing import Any
 
@@ -48,6 +49,19 @@ def probability(value: Any, name: str) -> float:
     if not 0 < number(value, name) < 1:
         raise ValueError(f"{name} must be strictly between 0 and 1, such as 0.1, not {value!r}.")
     return float(value)
+
+
+def fits_in_memory(floats: float, request: str, cure: str) -> None:
+    """Refuse at once a request for more numbers than this computer can hold."""
+    try:
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):  # Windows, or a browser
+        memory = 32 * 10**9
+    if 8 * floats > memory:
+        raise ValueError(
+            f"{request} needs about {8 * floats / 1e9:,.0f} GB, and there are "
+            f"{memory / 1e9:.0f} GB. {cure}"
+        )
 
 
 def observations(data: Any, name: str = "data", *, least: float = -np.inf) -> Array:

@@ -75,6 +75,7 @@ def rounded(value: float, error: float) -> str:
     """Write ``value`` with three digits, or as many as reach the second digit of ``error``."""
     if not error > 0:
         return f"{value:.12g}"
+    value = 0.0 if abs(value) < error / 1000 else value
     digits = math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error)) + 2
     whole_digits = len(str(int(abs(value))))
     return f"{value:#.{min(max(digits, whole_digits, 3), 15)}g}".rstrip(".")

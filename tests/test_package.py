@@ -1,9 +1,17 @@
+import inspect
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+import robustrs as rs
+from robustrs import plots, widgets
+from robustrs.runs import Request
+from robustrs.runs.covariates import CovariateRun
+from robustrs.runs.grid import GridRun, RiskRun
+from robustrs.runs.streaming import StreamingRun
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -22,3 +30,42 @@ def test_the_docs_examples_run_and_their_links_resolve(page, tmp_path, monkeypat
         exec(example, names)
     for target in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / target).exists(), target
+
+
+def signatures():
+    """Every public name with its signature, and those of the public classes' own members."""
+    lines = []
+    for module in rs, rs.datasets, rs.normal, rs.problems, rs.inputs, plots, widgets:
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if callable(thing) and (module is rs or not hasattr(rs, name)):
+                lines += described(f"{module.__name__}.{name}", thing)
+    for kind in GridRun, RiskRun, CovariateRun, StreamingRun, Request:
+        lines += described(kind.__name__, kind)[kind is not Request :]
+    return lines
+
+
+def described(name, thing):
+    def call(function):
+        parameters = inspect.signature(function).parameters.values()
+        bare = [
+            p.replace(annotation=p.empty)
+            for p in parameters
+            if p.name != "self" and p.name[0] != "_"
+        ]
+        return str(inspect.Signature(bare))
+
+    if not inspect.isclass(thing):
+        return [name + call(thing)]
+    lines = [name + (call(thing.__init__) if inspect.isfunction(thing.__init__) else "()")]
+    for key, member in vars(thing).items():
+        if not key.startswith("_") and isinstance(member, property):
+            lines.append(f"{name}.{key}")
+        elif not key.startswith("_") and inspect.isroutine(member):
+            lines.append(f"{name}.{key}{call(getattr(thing, key))}")
+    return lines
+
+
+def test_the_public_names_and_signatures_are_as_pinned():
+    """Programs rely on these. Lines may be added to public_api.txt, and calls only extended."""
+    assert sorted(signatures()) == (ROOT / "tests/public_api.txt").read_text("utf-8").splitlines()

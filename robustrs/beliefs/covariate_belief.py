@@ -26,6 +26,18 @@ class Observation(NamedTuple):
     x: Array
     mean: float
     n: int
+    squares: float = 0.0  # the sum of squared deviations from the mean
+
+    @classmethod
+    def of(cls, pair: Pair, outputs: Array) -> Self:
+        offsets = outputs - outputs[0]  # so that equal outputs show exactly no noise
+        return cls(
+            int(pair.alternative),
+            pair.scenario,
+            outputs.mean(),
+            len(outputs),
+            offsets.var() * len(outputs),
+        )
 
 
 def evaluate(field: Field, x: Array) -> Array:
@@ -37,24 +49,29 @@ class CovariateBelief:
     """Independent Gaussian processes for ``M`` alternatives on a box ``bounds`` ``(d, 2)``.
 
     ``prior`` is a :class:`SurfacePrior`, or a kernel whose prior is fitted to the observations.
+    Without ``noise_var``, each alternative has one noise level, pooled over its observations.
     Methods take ``P`` points as rows, shape ``(P, d)``, and give shape ``(M, P)``.
     """
 
     surfaces: Surfaces
+    noise_var: Field
 
     def __init__(
         self,
         prior: SurfacePrior | Kernel,
         alternatives: int,
         bounds: Array,
-        noise_var: Field,
+        noise_var: Field | None,
         pilot: Sequence[Observation] = (),
         *,
         maximize: bool = False,
     ) -> None:
-        self.bounds, self.noise_var, self.maximize = bounds, noise_var, maximize
+        self.bounds, self.maximize, self._pools_noise = bounds, maximize, noise_var is None
         self.alternatives, self.history, self.pilot_size = alternatives, tuple(pilot), len(pilot)
-        self._given = prior
+        self._given, self.noise_var = (
+            prior,
+            self._pooled_noise() if noise_var is None else noise_var,
+        )
         self._rebuild()
 
     def mean(self, x: ArrayLike) -> Array:
@@ -81,9 +98,12 @@ class CovariateBelief:
 
     def update(self, pair: Pair, outputs: Array) -> bool:
         """Take in the ``outputs`` of an alternative at a point."""
-        seen = Observation(int(pair.alternative), pair.scenario, outputs.mean(), len(outputs))
+        seen = Observation.of(pair, outputs)
         self.history = (*self.history, seen)
-        if (
+        if self._pools_noise and not np.allclose(self._pooled_noise(), self.noise_var, 0.3, 0):  # type: ignore[arg-type]
+            self.noise_var = self._pooled_noise()
+            self._rebuild()
+        elif (
             isinstance(self._given, Kernel)
             and len(self.history) == 2 * self._fitted_to <= MOST_FITTED
         ):
@@ -97,6 +117,14 @@ class CovariateBelief:
         here, i = self.at(pair.scenario[None]), pair.alternative
         old = before.mean(pair.scenario[None])[i, 0]
         return outcome(outputs, here.noise_var[i, 0] ** 0.5, old, here.mean[i, 0], here.sd[i, 0])
+
+    def _pooled_noise(self) -> Array:
+        """Return each alternative's variance; one that has shown none borrows the overall one."""
+        i, _, _, n, squares = zip(*self.history, strict=True)
+        freedom, total = (
+            np.bincount(i, w, self.alternatives) for w in (np.subtract(n, 1), squares)
+        )
+        return np.where(total > 0, total / freedom, total.sum() / freedom.sum())
 
     def _for_all(self, x: Array) -> Array:
         return np.broadcast_to(x, (self.alternatives, *x.shape))
@@ -113,23 +141,18 @@ class CovariateBelief:
 
 
 def kriged_noise(
-    design: Sequence[Pair],
-    outputs: Sequence[Array],
-    alternatives: int,
-    bounds: Array,
-    kernel: Kernel,
-) -> Field:
+    pilot: Sequence[Observation], alternatives: int, bounds: Array, kernel: Kernel
+) -> Field | None:
     r"""Return the noise variance everywhere, from the sample variances of a pilot.
 
     Their logarithms are kriged, so that no variance comes out negative. For normal outputs
-    :math:`\log S^2` has a known bias and variance, and both are allowed for.
+    :math:`\log S^2` has a known bias and variance, and both are allowed for. If some are zero, as
+    with yes-or-no outputs, there is no logarithm and the result is ``None``.
     """
-    variances = np.var(np.array(outputs) - np.array(outputs)[:, :1], axis=1, ddof=1)
-    if not variances.any():
-        return np.zeros(alternatives)
-    half = (len(outputs[0]) - 1) / 2
-    logs = np.log(np.maximum(variances, 1e-3 * variances.mean())) - digamma(half) + np.log(half)
-    seen = [Observation(i, x, log, 1) for (i, x), log in zip(design, logs, strict=True)]
+    if not all(observation.squares for observation in pilot):
+        return None
+    half = (pilot[0].n - 1) / 2
+    seen = [o._replace(mean=np.log(o.squares / 2) - digamma(half)) for o in pilot]
     surfaces = _posterior(
         kernel, alternatives, bounds, seen, np.full(len(seen), polygamma(1, half))
     )
@@ -144,7 +167,7 @@ def _posterior(
     noise: Array,
 ) -> Surfaces:
     if isinstance(prior, Kernel):
-        i, x, y, _ = map(np.array, zip(*seen, strict=True))
+        i, x, y, *_ = map(np.array, zip(*seen, strict=True))
         prior = SurfacePrior.fitted(i, x, y, noise, prior)
     surfaces = Surfaces(prior, alternatives, bounds.mean(axis=1))
     for observation, noise_var in zip(seen, noise, strict=True):

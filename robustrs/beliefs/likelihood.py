@@ -42,7 +42,8 @@ def maximum_likelihood(
     scaled = [(k, d / scale[:, None, None]) for (k, d), scale in zip(factors, scales, strict=True)]
     data = scaled, (y - y.mean()) / unit, noise_var / unit**2, linked
     parts = [len(scale) for scale in scales]
-    bounds = [(-7, 7)] + [(-9, 7)] * sum(parts)
+    # Noisy data often look flat, and a prior of no variance would never learn otherwise.
+    bounds = [(-2, 7)] + [(-9, 7)] * sum(parts)
     best = min(
         (
             minimize(lambda logs: _surprise(logs, *data)[:2], start, jac=True, bounds=bounds)

@@ -108,6 +108,9 @@ class KG(Policy):
     log_scores = True
     score_name = "knowledge gradient"
 
+    def memory(self, alternatives: int, scenarios: int) -> float:
+        return 3.0 * alternatives * scenarios**2
+
     def scores(self, belief: Belief, n: int = 1) -> Array:
         loss, slopes = belief.loss.mean(axis=-1), belief.slopes(n)
         if belief.links_alternatives:

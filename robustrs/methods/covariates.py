@@ -57,6 +57,10 @@ class CovariatePolicy(Policy):
     def scores(self, belief: Any, n: int = 1) -> Array:
         return self.decide(belief, Turn(n)).scores
 
+    def explain(self, belief: Any, decision: Decision, labels: Labels) -> str:
+        score = decision.scores[decision.pair.alternative]
+        return f"Sample {labels.pair(decision.pair)}: its score, {score:.3g}, is the highest found."
+
 
 class RandomSearch(CovariatePolicy):
     """Sample a random alternative at a uniformly random point."""
@@ -131,13 +135,6 @@ class OnRandomPoints(CovariatePolicy):
         decision = self.policy.decide(belief.at(x), Turn(turn.n))
         i, j = decision.pair
         return Decision(decision.scores.max(axis=1), Pair(int(i), x[j]))
-
-    def explain(self, belief: Any, decision: Decision, labels: Labels) -> str:
-        score = decision.scores.max()
-        return (
-            f"Sample {labels.pair(decision.pair)}: its score, {score:.3g}, is the highest at "
-            "50 random points."
-        )
 
 
 def for_covariates(policy: Policy) -> Policy:

@@ -61,6 +61,9 @@ class Elimination(Policy):
     @abstractmethod
     def bands(self, stream: Stream, window: Window) -> Bands: ...
 
+    def trusted_bands(self, stream: Stream, window: Window) -> Bands:
+        return self.bands(stream, window)
+
     def is_warm(self, stream: Stream, window: Window) -> bool:
         enough = all(e.count >= self.warm_up and e.scatter[0, 0] > 0 for e in stream.inputs)
         return enough and window.replications >= self.warm_up
@@ -88,7 +91,7 @@ class Elimination(Policy):
         if not self.is_warm(belief, window):
             return Verdict(scores, Pair(alive, None), alive[leader], np.inf, kept, None, None)
 
-        behind, bands = loss[:, None] - loss, self.bands(belief, window)
+        behind, bands = loss[:, None] - loss, self.trusted_bands(belief, window)
         # Rounding must not split an exact tie.
         room = bands.width - behind + 8 * np.spacing(np.abs(loss).max())
         np.fill_diagonal(room, np.inf)
@@ -108,6 +111,8 @@ class Elimination(Policy):
                 "varied data."
             )
         width, alive = decision.bands.width, belief.alive
+        if np.isinf(decision.scores[alive]).all():
+            return "Nobody leaves yet: no difference has varied, and that may hide a rare event."
         i = decision.scores[alive].argmin()
         j = np.where(np.arange(len(alive)) == i, np.inf, width[i] - decision.behind[i]).argmin()
         rival, by = labels.alternatives[alive[j]], decision.behind[i, j]

@@ -77,6 +77,10 @@ class Policy(ABC):
         """Return how many pairs the pilot samples, and by default how often: usually ``usual``."""
         return math.prod(shape), usual
 
+    def memory(self, alternatives: int, scenarios: int) -> float:
+        """Return about how many numbers a decision holds at once."""
+        return 100.0 * alternatives * scenarios
+
     def prior(self, pilot: Tally) -> Belief:
         """Return the prior to use when the problem brings none."""
         return IndependentNormal.flat(pilot)

@@ -93,6 +93,12 @@ class SRSI(Policy):
         pairs = min(self.design or max(2 * shape[0], 100), math.prod(shape))
         return pairs, usual and int(np.clip(0.3 * budget / pairs, min(usual, 2), 30))
 
+    def memory(self, alternatives: int, scenarios: int) -> float:
+        return (
+            12.0 * (alternatives**2 + scenarios**2)
+            + (6 * alternatives + 1000) * alternatives * scenarios
+        )
+
     def prior(self, pilot: Tally) -> Belief:
         problem = self._problem
         places = problem.alternatives if problem.coordinates is None else problem.coordinates

@@ -18,6 +18,7 @@ from robustrs.methods.elimination import Bands, Elimination, difference_variance
 from robustrs.methods.simultaneous import max_quantile
 
 USUAL_DROP, MOST_DROP = 0.3, 0.9
+PATIENCE = 50  # warm-ups for which a difference must stay constant before that is believed
 
 
 class _InputAware(Elimination):
@@ -72,6 +73,18 @@ class _InputAware(Elimination):
     def window(self, stream: Stream) -> Window:
         # An estimate of zero, say, is no small error, and no band would cover its outputs.
         return stream.window(self.drop_rate(stream), stream.blind_stages)
+
+    def trusted_bands(self, stream: Stream, window: Window) -> Bands:
+        """A difference that has never varied may hide a rare event, so at first it has no bound."""
+        bands = self.bands(stream, window)
+        if window.replications >= PATIENCE * self.warm_up or {"sigma", "output_covariance"} & set(
+            self.known
+        ):
+            return bands
+        own = window.covariance.diagonal()
+        constant = difference_variance(window.covariance) <= 1e-12 * (own[:, None] + own)
+        np.fill_diagonal(constant, False)
+        return bands._replace(width=np.where(constant, np.inf, bands.width))
 
     def drop_rate(self, stream: Stream) -> float:
         """Return η: as given, or the best for telling the two leaders apart (Appendix B)."""

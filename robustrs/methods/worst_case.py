@@ -31,6 +31,9 @@ class _WorstCasePolicy(Policy):
             return super().prior(pilot)
         return CorrelatedNormal.fitted(pilot)
 
+    def memory(self, alternatives: int, scenarios: int) -> float:
+        return 14.0 * alternatives * scenarios**2
+
     def _check(self, belief: Belief) -> None:
         if belief.links_alternatives:
             raise ValueError(
@@ -154,7 +157,7 @@ class MWKG(MKG):
     :math:`\log(w_i \nu(i, j))`. Call :meth:`start` before asking for scores outside a run.
     """
 
-    score_name = "weighted knowledge gradient"
+    score_name = "weighted KG"
     _noise: Array | None = None  # standard normals, (M, K, draws), shared by every step
     _first_draws: Array
     _first_weights: Array

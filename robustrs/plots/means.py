@@ -65,7 +65,7 @@ class EnvelopeView(MeansView):
         self.gain = self.moving(axes.fill([0], first.mean[0], color=SCORE, alpha=0.5, lw=0)[0])
         self.seen = self.marker(axes, color="black", ls=":")
         axes.set(
-            title="Where this sample could move the means",
+            title="Where the means could move",
             xlabel="surprise Z in the sample",
             ylabel=plain(self.labels.output),
             xlim=(-3, 3),

@@ -43,7 +43,7 @@ class RiskView(View):
         self.true_chances = self.marker(chances, **CROSS | {"ms": 5})
         self.moving(chances.axhline(criterion.alpha, color="black", ls=":", zorder=3))
         self.moving(chances.plot(criterion.position, 0, **STAR, clip_on=False)[0])
-        title = f"Chance of winning by over {criterion.delta:g} (dotted: α)"
+        title = f"Chance to win by over {criterion.delta:.3g}, and α"
         chances.set(title=title, ylim=(0, self._highest_chance()))
 
         # Scenarios stand in the order of the final advantages, which keeps the panel still.
@@ -57,7 +57,7 @@ class RiskView(View):
         reach = np.abs(self.final - criterion.delta)[self._closest(run.belief, 3)].max()
         rival.set(
             xlabel="scenarios, sorted",
-            ylabel="advantage (dotted: δ)",
+            ylabel="advantage, and δ",
             xlim=(-1, scenarios),
             xticks=[],
             ylim=padded([criterion.delta - reach, criterion.delta + reach]),

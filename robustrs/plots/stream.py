@@ -79,7 +79,9 @@ class StreamView(View):
         self.star = self.marker(bands, **STAR, clip_on=False)
         low: Any = {"rotation": 90, "ha": "center", "va": "bottom", "size": 10, "color": "#666666"}
         self.notes = [
-            self.moving(bands.text(i, 0.04, "", transform=bands.get_xaxis_transform(), **low))
+            self.moving(
+                bands.text(i + 0.25, 0.04, "", transform=bands.get_xaxis_transform(), **low)
+            )
             for i in range(count)
         ]
         self._scale(bands)
@@ -117,14 +119,20 @@ class StreamView(View):
         for position in np.unique(np.geomspace(1, len(steps) + 1, 12).round().astype(int) - 1):
             verdict = self.run.policy.decide(steps.belief_after(position), Turn())
             if verdict.bands:
-                sizes.append(max(verdict.behind.max(), verdict.bands.width.max()))
+                sizes.append(
+                    max(
+                        verdict.behind.max(),
+                        verdict.bands.width.max(where=verdict.bands.width < np.inf, initial=0),
+                    )
+                )
         top = max(sizes) or 1.0
         low = 10 ** np.floor(
             np.log10(min((size for size in sizes if size > top * 1e-4), default=top))
         )
         axes.set_yscale("symlog", linthresh=low)
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
-        axes.set_ylim(0, 1.5 * top)
+        self.top = 1.5 * top
+        axes.set_ylim(0, self.top)
 
     @staticmethod
     def _difference(entry: Any, i: Any, j: Any) -> float:
@@ -160,7 +168,7 @@ class StreamView(View):
         # The parts stand side by side, because a logarithmic scale would distort a stack.
         edges, height = (
             x - 0.35 + 0.7 * np.nan_to_num([0 * share, share, 0 * share + 1]),
-            np.nan_to_num(width),
+            np.minimum(np.nan_to_num(width), self.top),
         )
         for part, left, right in zip(self.parts, edges, edges[1:], strict=False):
             part.set_verts(

@@ -53,7 +53,7 @@ class VotesView(View):
 
         for axes in balance:
             self.balance = Bars(self, axes, 2, COUNT)
-            axes.set(title="Balance", ylabel="share of Σ (N/σ)²", ylim=(0, 1), yticks=[0, 0.5, 1])
+            axes.set(title="Balance", ylabel="(N/σ)² share", ylim=(0, 1), yticks=[0, 0.5, 1])
             axes.set_xticks([0, 1], ["winner", "rest"])
             self.moving(axes.axhline(0.5, color="black", ls=":", lw=1.5, zorder=3))
 

@@ -78,7 +78,9 @@ class CovariateProblem(Simulated):
 
         covariates = Uniform() if covariates is None else covariates
         self.covariates = (
-            covariates if isinstance(covariates, Covariates) else Observed(covariates, self.bounds)
+            covariates
+            if isinstance(covariates, Covariates)
+            else Observed(self.in_order(covariates), self.bounds)
         )
         self.draw(1, np.random.default_rng(0))  # refuse a misfit now
         if not isinstance(prior, SurfacePrior | None) or np.shape(
@@ -100,6 +102,11 @@ class CovariateProblem(Simulated):
             else self._field(true_mean, "true_mean", np.isfinite, "finite")
         )
 
+    def in_order(self, points: Any) -> Any:
+        """Return points as they are, or a table's columns in the order of ``covariate_names``."""
+        names = list(self.labels.scenarios)
+        return points[names] if set(names) <= set(getattr(points, "columns", ())) else points
+
     def draw(self, n: int, rng: np.random.Generator) -> Array:
         """Return ``n`` random covariates, shape ``(n, d)``."""
         return self.covariates.sample(self.bounds, n, rng)
@@ -110,7 +117,11 @@ class CovariateProblem(Simulated):
 
     def price(self, pair: Pair) -> float:
         """Return the cost of one replication."""
-        return float(self._everywhere(self.cost, pair.scenario[None])[pair.alternative, 0])
+        return float(self.costs_at(pair.scenario)[pair.alternative])
+
+    def costs_at(self, x: Array) -> Array:
+        """Return each alternative's cost at a point, shape ``(M,)``."""
+        return self._everywhere(self.cost, x[None])[:, 0]
 
     def objects(self, pair: Pair) -> tuple[Any, Any]:
         return self.alternatives[pair.alternative], pair.scenario.copy()

@@ -57,8 +57,10 @@ class StreamingProblem(Simulated):
             isinstance(inputs, Sequence) and inputs and all(isinstance(f, Family) for f in inputs)
         ):
             raise TypeError("inputs must be a list of families, such as [Poisson(), Normal()].")
-        if not (callable(batches) or isinstance(batches, Iterable)):
-            raise TypeError("batches must be an iterable of batches, or a function that makes one.")
+        if not (callable(batches) or isinstance(batches, Iterable)) or hasattr(batches, "columns"):
+            raise TypeError(
+                "batches must be a list of batches (not one table), or a function that makes one."
+            )
         self.inputs, self.batches, self._replications = tuple(inputs), batches, replications
         self.replications(1, np.random.default_rng(0))  # refuse a misfit now
         self.labels = StageLabels(

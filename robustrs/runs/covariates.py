@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from robustrs.arrays import Array, Pair, Seed
 from robustrs.beliefs.covariate_belief import CovariateBelief, Observation, kriged_noise
-from robustrs.checks import number, whole
+from robustrs.checks import fits_in_memory, number, whole
 from robustrs.methods.criteria import OPPORTUNITY_COST
 from robustrs.problems import CovariateProblem
 from robustrs.runs.plan import Plan
@@ -51,6 +51,14 @@ class CovariatePlan(Plan):
             )
         usual = max(1, math.ceil(left / (self._round / self.pairs) / policy.most_steps))
         self.per_step = whole(usual if per_step is None else per_step, "per_step")
+        steps = (
+            left / (self._round / self.pairs) / self.per_step
+        )  # each keeps a matrix of its samples
+        fits_in_memory(
+            24 * steps**2 / len(problem.alternatives) + self.budget,
+            f"A run of about {steps:,.0f} steps",
+            "Raise per_step, or lower the budget.",
+        )
 
     @property
     def pilot_cost(self) -> float:
@@ -70,12 +78,9 @@ class CovariatePlan(Plan):
 
     def first_belief(self, design: list[Pair], outputs: list[Array]) -> CovariateBelief:
         problem, kernel, count = self.problem, self.policy.kernel, len(self.problem.alternatives)
-        noise = problem.noise_var
+        pilot, noise = [*map(Observation.of, design, outputs)], problem.noise_var
         if noise is None:
-            noise = kriged_noise(design, outputs, count, problem.bounds, kernel)
-        pilot = [
-            Observation(i, x, y.mean(), len(y)) for (i, x), y in zip(design, outputs, strict=True)
-        ]
+            noise = kriged_noise(pilot, count, problem.bounds, kernel)
         return CovariateBelief(
             problem.prior or kernel, count, problem.bounds, noise, pilot, maximize=problem.maximize
         )
@@ -97,7 +102,7 @@ class CovariateRun(Run):
         alternatives = self.problem.alternatives
         plain = all(isinstance(a, int | float | np.number) for a in alternatives)
         choices = np.array(alternatives) if plain else np.fromiter(alternatives, object)
-        return choices[self._latest.best(points)]
+        return choices[self._latest.best(self.problem.in_order(points))]
 
     @property
     def counts(self) -> Array:

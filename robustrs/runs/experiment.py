@@ -10,7 +10,7 @@ import numpy as np
 
 from robustrs.arrays import Array, Pair, Seed
 from robustrs.beliefs import GaussianProcess
-from robustrs.checks import whole
+from robustrs.checks import fits_in_memory, whole
 from robustrs.methods import Criterion, Policy
 from robustrs.methods.policy import PolicyLike, as_policy
 from robustrs.runs.batch import batch_size, check_alike
@@ -59,9 +59,14 @@ def compare(
         Whether to show a progress bar when the work takes more than two seconds.
     """
     rng, repeats = np.random.default_rng(rng), whole(repeats, "repeats", 2)
-    problems = [problem(rng) if callable(problem) else problem for _ in range(repeats)]
+    first = problem(rng) if callable(problem) else problem
+    pairs = math.prod(getattr(first, "shape", ()))
+    fits_in_memory(repeats * (1000 + 4 * pairs), f"Keeping {repeats:,} repeats", "Use fewer.")
+    problems = [first] + [
+        problem(rng) if callable(problem) else problem for _ in range(repeats - 1)
+    ]
     check_alike(problems)
-    first, named = problems[0], _named(policies)
+    named = _named(policies)
     ready = [prepared(policy, first) for policy in named.values()]
     common = criterion_for(criterion, ready, first)
     plans = [plan_for(first, policy, budget, pilot, per_step) for policy in ready]

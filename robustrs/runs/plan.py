@@ -8,7 +8,7 @@ import numpy as np
 
 from robustrs.arrays import Array, Pair, Seed
 from robustrs.beliefs import Belief, Tally
-from robustrs.checks import whole
+from robustrs.checks import fits_in_memory, whole
 from robustrs.labels import plural
 from robustrs.methods import Policy
 
@@ -90,6 +90,9 @@ class GridPlan(Plan):
                 f"= {self.budget - left}). Raise the budget{or_pilot} "
                 f"or use fewer {'scenarios' if scenarios > 1 else 'alternatives'}."
             )
+        size = f"{policy.name} on {alternatives:,} × {scenarios:,} pairs with budget {budget:,}"
+        floats = policy.memory(*shape) + self.budget  # a run keeps every output
+        fits_in_memory(floats, size, "Use fewer scenarios or alternatives, or a smaller budget.")
         usual = max(1, math.ceil(left / policy.most_steps))
         self.per_step = whole(usual if per_step is None else per_step, "per_step")
 

@@ -74,6 +74,7 @@ def fingerprint(problem: Any) -> dict[str, list[Any]]:
         "bounds": getattr(problem, "bounds", None),
         "inputs": [type(family).__name__ for family in getattr(problem, "inputs", ())],
         "noise_sd": getattr(problem, "noise_sd", None),
+        "cost": problem.costs_at(problem.bounds[:, 0]) if hasattr(problem, "cost") else None,
         "prior": getattr(problem, "prior", None),
     }
     return {name: _marks(part) for name, part in parts.items()}
@@ -99,7 +100,7 @@ def difference(saved: dict[str, list[Any]], problem: Any) -> str | None:
 
 
 def _marks(thing: Any) -> list[Any]:
-    """Return the words and numbers that mark a thing out. Unknown objects have none."""
+    """Return the words and numbers that mark a thing out; an unknown object is one ``None``."""
     if isinstance(thing, Real):
         return [float(thing)]
     if thing is None or isinstance(thing, str):
@@ -112,8 +113,12 @@ def _marks(thing: Any) -> list[Any]:
         thing = list((thing if isinstance(thing, dict) else vars(thing)).values())
     elif dataclasses.is_dataclass(thing):
         thing = [getattr(thing, field.name) for field in dataclasses.fields(thing)]
-    elif isinstance(thing, np.ndarray):
-        thing = thing.ravel().tolist()
+    elif hasattr(thing, "__array__"):
+        thing = np.ravel(thing).tolist()
+    elif hasattr(thing, "kwds"):  # one of SciPy's frozen distributions
+        thing = thing.args, thing.kwds
     return (
-        [mark for part in thing for mark in _marks(part)] if isinstance(thing, list | tuple) else []
+        [mark for part in thing for mark in _marks(part)]
+        if isinstance(thing, list | tuple)
+        else [None]
     )

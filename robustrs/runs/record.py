@@ -9,7 +9,7 @@ from robustrs.labels import plural
 from robustrs.methods import Decision
 from robustrs.runs.driver import Driver
 
-MOST_CHECKPOINTS = 64  # memory stays at this many beliefs, however long the run
+MOST_CHECKPOINTS, MOST_BYTES = 64, 200_000_000  # however long the run
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,7 +61,11 @@ class Record(Sequence[Step]):
     def append(self, pair: Pair, outputs: Any) -> None:
         """Log a step that the driver is about to be told."""
         driver = self._driver
-        if len(self._checkpoints) == MOST_CHECKPOINTS:
+        count = len(self._checkpoints)
+        is_full = (
+            count >= MOST_CHECKPOINTS or count * getattr(driver.belief, "nbytes", 0) > MOST_BYTES
+        )
+        if is_full and count > 1:
             self._checkpoints, self._spacing = self._checkpoints[::2], 2 * self._spacing
         if len(self) % self._spacing == 0:
             self._checkpoints.append(driver.belief.copy())

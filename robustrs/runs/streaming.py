@@ -1,7 +1,5 @@
 """Runs that go on until they are sure: a step is a stage, in which every survivor is simulated."""
 
-import zlib
-from collections import deque
 from collections.abc import Iterator
 from typing import Any, Self
 
@@ -17,13 +15,13 @@ from robustrs.methods.criteria import CORRECT, OPPORTUNITY_COST
 from robustrs.methods.elimination import Verdict
 from robustrs.problems.streaming import StreamingProblem
 from robustrs.runs.archive import pack, unpack
+from robustrs.runs.arrivals import Arrivals
 from robustrs.runs.driver import DATA, SIMULATOR
 from robustrs.runs.plan import Plan
 from robustrs.runs.record import Record, Step
 from robustrs.runs.single import Request, Run
 
 MOST_STAGES = 20_000  # without a budget; exactly tied designs would otherwise go on for ever
-_NO_MORE = object()
 
 
 class StagePlan(Plan):
@@ -90,21 +88,15 @@ class StreamingRun(Run):
 
     def __init__(self, problem: Any, policy: Any, criterion: Any, plan: Any, seed: int) -> None:
         super().__init__(problem, policy, criterion, plan, seed)
-        self._source: Iterator[Any] = (
-            problem.stream(np.random.default_rng((seed, DATA))) if plan.streams else iter(())
-        )
-        self._waiting: deque[list[Array]] = (
-            deque()
-        )  # batches that have arrived, and are not yet used
+        self._arrivals = Arrivals(problem, (seed, DATA))
         self._stage: tuple[list[Array], Array, np.random.Generator] | None = None
         self._outputs: list[Array] = []
-        self._pulled: list[int] = []  # a checksum of each batch taken from the source
 
     def feed(self, batch: Any) -> Self:
         """Hand in the next batch: one array per input. :meth:`finish` then puts it to use."""
         if not self.plan.streams:
             raise ValueError("Only a StreamingProblem takes batches of data.")
-        self._waiting.append(self.problem.checked_batch(batch))
+        self._arrivals.feed(batch)
         return self
 
     def ask(self) -> Request | None:
@@ -131,7 +123,7 @@ class StreamingRun(Run):
             self._driver.tell(stage)
             self._stage, self._outputs = None, []
             if self.plan.streams:
-                self._waiting.popleft()
+                self._arrivals.waiting.popleft()
 
     def add_budget(self, more: float) -> Self:
         """Allow ``more`` replications beyond the budget or, without one, beyond those spent."""
@@ -155,13 +147,13 @@ class StreamingRun(Run):
 
     def _arrays(self) -> dict[str, Array]:
         stages = [entry.outputs for entry in self.steps.log]
-        batches = [*(stage.batch for stage in stages), *self._waiting]
+        batches = [*(stage.batch for stage in stages), *self._arrivals.waiting]
         return (
             pack("alive", [entry.pair.alternative for entry in self.steps.log])
             | pack("data", [data for batch in batches for data in batch])
             | pack("draws", [stage.draws for stage in stages])
             | pack("outputs", [*(stage.outputs for stage in stages), *self._outputs])
-            | {"pulled": np.array(self._pulled, dtype=np.uint32)}
+            | {"seen": np.array(self._arrivals.seen, dtype=np.int64)}
         )
 
     def _restore(self, arrays: dict[str, Array]) -> None:
@@ -170,35 +162,21 @@ class StreamingRun(Run):
             iter(unpack(arrays, "data")),
             iter(unpack(arrays, "outputs")),
         )
-        self._waiting.extend(map(list, zip(*[data] * inputs, strict=True)))
+        self._arrivals.waiting.extend(map(list, zip(*[data] * inputs, strict=True)))
         for alive, draws in zip(unpack(arrays, "alive"), unpack(arrays, "draws"), strict=True):
             own = next(outputs).reshape(len(alive), -1)
             stage = Stage(
-                self._waiting.popleft() if inputs else [], draws.reshape(own.shape[1], inputs), own
+                self._arrivals.waiting.popleft() if inputs else [],
+                draws.reshape(own.shape[1], inputs),
+                own,
             )
             self.steps.append(Pair(alive, None), stage)
             self._driver.take(Pair(alive, None), stage)
             self._visits.update({(i,): own.shape[1] for i in alive.tolist()})
-        self._pulled = arrays["pulled"].tolist()
-        self._source = self._beyond(self._source, list(self._pulled))
+        self._arrivals.seen = [(checksum, bool(fed)) for checksum, fed in arrays["seen"].tolist()]
         for own in outputs:  # of a stage that was cut short
             self.ask()
             self.tell(own)
-
-    def _beyond(self, source: Iterator[Any], seen: list[int]) -> Iterator[Any]:
-        """Skip the batches already ``seen``, if the source starts again from its first."""
-        for k, expected in enumerate(seen):
-            if (batch := next(source, _NO_MORE)) is _NO_MORE:
-                return
-            if _checksum(self.problem.checked_batch(batch)) != expected:
-                if k:
-                    raise ValueError(
-                        f"Batch {k + 1} is not the one that the saved run used. Give the same "
-                        "batches from the start, or only new ones."
-                    )
-                yield batch
-                break
-        yield from source
 
     def _stage_rng(self) -> np.random.Generator:
         return np.random.default_rng((self._driver.seed, SIMULATOR, self._driver.step))
@@ -206,7 +184,7 @@ class StreamingRun(Run):
     def _begin_stage(self, survivors: int) -> bool:
         """Take the next batch and draw the inputs, if there are data and the budget allows."""
         rng, streams = self._stage_rng(), self.plan.streams
-        if streams and not self._has_data():
+        if streams and not self._arrivals.ready(is_first=not self._driver.step):
             return False
         n = (
             self.problem.replications(self._driver.step + 1, rng)
@@ -215,28 +193,10 @@ class StreamingRun(Run):
         )
         if self.spent + n * survivors > self.plan.limit:
             return False
-        batch = self._waiting[0] if streams else []
+        batch = self._arrivals.waiting[0] if streams else []
         draws = [estimate.draw(n, rng) for estimate in self._latest.inputs_after(batch)]
         self._stage = batch, np.reshape(draws, (len(batch), n)).T, rng
         return True
-
-    def _has_data(self) -> bool:
-        """Queue a batch. Until every input has data nothing can be drawn, so batches are joined."""
-        for _ in range(MOST_STAGES):
-            if self._waiting and (self._driver.step or all(map(len, self._waiting[0]))):
-                return True
-            if len(self._waiting) > 1:
-                both = self._waiting.popleft(), self._waiting.popleft()
-                self._waiting.appendleft(
-                    [np.concatenate(parts) for parts in zip(*both, strict=True)]
-                )
-            elif (batch := next(self._source, _NO_MORE)) is _NO_MORE:
-                return False
-            else:
-                self._pulled.append(_checksum(self.feed(batch)._waiting[-1]))
-        raise ValueError(
-            "Thousands of batches have brought no data for some input. Check batches=."
-        )
 
     def _place(self, pair: Pair) -> tuple[int, ...]:
         return (pair.alternative,)
@@ -312,7 +272,3 @@ class StreamingRun(Run):
         )
         unbounded = ", with no bound yet on how far from the best" * bool(verdict.gap == np.inf)
         return f"Undecided. The survivors are {left}; {leader} leads{near}{unbounded}."
-
-
-def _checksum(batch: list[Array]) -> int:
-    return zlib.crc32(b"|".join(data.astype("<f8").tobytes() for data in batch))

@@ -133,7 +133,7 @@ def claims_05(n):
     assert any(len(answers) == 3 for answers in picks)
     assert min(final(n.result)[2:]) > max(final(n.result)[:2])
     assert np.argmax(final(n.result, n.paper.CREDITED)) == 1
-    _, _, first, second = (curve.mean(axis=0) for curve in n.long.curves[n.paper.CREDITED].values())
+    _, first, second = (curve.mean(axis=0) for curve in n.long.curves[n.paper.CREDITED].values())
     assert round(first[-1]) == 8 and first[-1] - first[50] < 0.05 and second[-1] > first[-1] + 0.4
     assert n.near.sum() > 1
 
@@ -151,7 +151,7 @@ def claims_06(n):
 
 def claims_07(n):
     assert n.chance[8] > n.alpha > n.chance[10] and n.chance[7] == 4 / 41
-    assert n.run.risk_set == [28, 30, 32] and set(n.run.risk_set_at(cvar=True)) > {28, 30, 32}
+    assert n.run.risk_set == [30, 32] and set(n.run.risk_set_at(cvar=True)) > {30, 32}
     assert n.result.grades()["misclassified"] > 20
     sets = [n.paper.ambulance_run(site, rng=0, scenarios=25).risk_set for site in (21, 30, 23)]
     assert list(map(bool, sets)) == [True, True, False]
@@ -179,6 +179,7 @@ def claims_09(n):
     assert final(n.race, "stages")[0] > 3 * final(n.race, "stages")[1]
     assert n.real.selected == 30 and n.real.counts[3] == 6 * 2000
     assert all(26 in run.survivors for run in n.shuffled)
+    assert [run.leader for run in n.shuffled].count(30) > 5
     assert not n.early.decided and n.early.gap < np.inf
     assert final(n.narrower, "stages")[1] > 2 * final(n.narrower, "stages")[0]
 

@@ -93,6 +93,9 @@ def test_workbooks():
         ("x\n1,234\n987\n", "Line 2.*thousands", {"decimal": "."}, [1234, 987]),
         ("x\n1.230\n987\n", "Line 2.*thousands", {"decimal": ","}, [1230, 987]),
         ("day;x\nMon;1.234\n", "decimal=", {"decimal": "."}, [1.234]),
+        ("0\n12.5\n9.7\n", "header=", {"header": True}, [12.5, 9.7]),
+        ("0\n12.5\n9.7\n", "header=", {"header": False}, [0, 12.5, 9.7]),
+        ("store,2023\nA,12\nB,15\n", "header=", {"column": "2023"}, [12, 15]),
         ("a,b\n1,2\n", "column= one of: 'a', 'b'", {"column": "b"}, [2]),
     ],
 )
@@ -118,6 +121,9 @@ def test_an_ambiguous_file_names_the_cure(text, message, cure, expected):
         ('d,x\na,1\n"b,2\nc,3\n', "x", "Line 3.*quote"),
         ("x,y\n1.5,2\n", "z", "no column 'z'.*'x', 'y'"),
         ("x,x\n1.5,2\n", "x", "Pass a position"),
+        ('"x"\n"1" 12\n"2" 15\n', "x", "1 name for 2 columns"),
+        ("Week day  x  y\nMon  1  2\nTue  3  4\n", "x", "4 names for 3 columns"),
+        ("day  x  y\nMon  1  2\nTue     4\nWed  5  6\n", "x", "Line 3 has 2 cells"),
         ("", None, "empty"),
         ("a\nb\n", None, "No column holds numbers"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(128, 255)), None, "not a text file"),
@@ -135,7 +141,8 @@ def test_bad_files(text, column, message):
         (b"d,x\na,1\nb,\nc,NA\nd,2\n", "2 missing cells, on lines 3, 4"),
         (b"x\n1\n\n2\n", "1 missing cell, on line 3"),
         (b"x\nten\n1\n2\n", "lines 1, 2 for a title"),
-        (b"d,x\na,1\nb,2\nTotal,3\n", "line 4, which is a summary"),
+        (b"d,x\na,1\nb,2\nTotal,3\n", "summary on line 4"),
+        (b"d,x\na,1\nSubtotal,1\nb,2\nTotal sold,3\nAverage,1.5\n", "summary on lines 3, 5, 6"),
     ],
 )
 def test_nothing_is_dropped_silently(text, message):

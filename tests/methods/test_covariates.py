@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -63,7 +64,7 @@ def test_gradients_against_finite_differences(kernel, rng):
 def test_the_posterior_equals_a_dense_solve():
     run = rs.run(griewank(2, varying_noise=True), rs.RandomSearch(), budget=60, per_step=2, rng=0)
     for i in range(5):
-        _, x, y, n = map(
+        _, x, y, n, _ = map(
             np.array, zip(*(s for s in run.belief.history if s.alternative == i), strict=True)
         )
         prior = np.exp(-((np.r_[x, GRID][:, None] - x) ** 2).sum(axis=2) / 2)
@@ -159,6 +160,27 @@ def test_costs_never_exceed_the_budget_and_steps_can_be_revisited(policy, d):
 def test_exact_and_tied_outputs(alternatives):
     problem = rs.CovariateProblem(lambda a, x, n, rng: np.full(n, a), alternatives, [(0, 1)])
     assert rs.run(problem, rs.IKG(), budget=80, per_step=10, rng=0).rule([0, 1]).tolist() == [1, 1]
+
+
+def test_yes_or_no_outputs():
+    problem = rs.CovariateProblem(
+        lambda p, x, n, rng: rng.random(n) < p, [0.01, 0.04], [(0, 1)], maximize=True
+    )
+    for seed in range(3):
+        run = rs.run(problem, rs.IKG(), budget=6000, per_step=200, rng=seed)
+        np.testing.assert_allclose(run.belief.mean([0.5])[:, 0], [0.01, 0.04], atol=0.02)
+
+
+def test_a_tables_columns_are_matched_by_name():
+    table = pd.DataFrame({"b": [9.0, 1, 2], "a": [1.0, 9, 5]})
+    run = rs.run(
+        griewank(2, covariate_names=["a", "b"], covariates=table),
+        rs.RandomSearch(),
+        budget=60,
+        rng=0,
+    )
+    assert run.problem.covariates.rows[0].tolist() == [1, 9]
+    assert run.rule(table).tolist() == run.rule([[1, 9], [9, 1], [5, 2]]).tolist()
 
 
 def test_binned_elimination_drops_a_clear_loser():

@@ -198,6 +198,26 @@ def test_units_and_direction_do_not_matter(policy, rng):
     assert len(set(counts(1, 0, 1))) > 1
 
 
+def test_a_rare_cost_is_not_taken_for_none():
+    def cost(choice, draws):
+        return 1000.0 * (draws[:, 0] > 4) if choice == "go bare" else np.full(len(draws), 5)
+
+    def batches(rng):
+        return (rng.exponential(1, 50) for _ in range(200))
+
+    problem = rs.StreamingProblem(
+        cost,
+        ["insure", "go bare"],
+        [rs.Exponential()],
+        batches,
+        replications=20,
+        true_means=[5, 18.3],
+    )
+    assert rs.compare(problem, [rs.SEIUMCB()], repeats=30, rng=0).correct["SEIU-MCB"].mean() >= 0.9
+    reasons = [rs.run(problem, rs.SEIUMCB(), budget=40, rng=k).steps[0].reason for k in range(9)]
+    assert any("rare event" in reason for reason in reasons)
+
+
 def test_the_budget_and_a_lone_alternative():
     run = rs.run(quadratic(), rs.SEIU(), budget=1000, rng=0)
     assert 890 < run.spent == run.counts.sum() <= 1000 and not run.decided

@@ -109,6 +109,18 @@ def test_a_silent_pilot_does_not_make_the_others_look_exact(policy):
     assert sum(run.selected == 0.01 for run in runs) >= 18
 
 
+def test_what_cannot_fit_in_memory_is_refused_at_once():
+    wide = rs.Problem(None, range(100), range(50_000))
+    for request in (
+        lambda: rs.start(wide, rs.MKG(), budget=10**8),
+        lambda: rs.start(wide, rs.EqualAllocation(), budget=10**15),
+        lambda: rs.start(rs.problems.griewank(), rs.IKG(), budget=10**7, per_step=1),
+        lambda: rs.compare(noisy(MEANS), [rs.KG()], budget=99, repeats=10**12),
+    ):
+        with pytest.raises(ValueError, match=r"needs about [\d,]+ GB"):
+            request()
+
+
 def test_a_baseline_is_judged_by_any_criterion():
     problem = rs.NormalProblem([[0, 10], [6, 6]], 0.1, alternatives=["bold", "safe"])
     assert rs.run(problem, rs.EqualAllocation(), budget=40, rng=0).selected == "bold"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import simpy
+from scipy import stats
 
 import robustrs as rs
 from robustrs.runs import archive
@@ -133,22 +134,34 @@ def test_more_budget(family, tmp_path):
     assert str(rs.load(tmp_path / "run", FAMILIES[family][0]())) == str(run)
 
 
-def test_a_loaded_stream_takes_the_old_batches_again_or_only_new_ones(tmp_path, rng):
-    batches = rng.poisson(5, (9, 10))
-
-    def problem(given):
-        return rs.StreamingProblem(
-            lambda x, d: (x - d[:, 0]) ** 2, [4.9, 5], [rs.Poisson()], given, replications=5
-        )
-
-    rs.run(problem(batches[:4]), rs.SEIU(), rng=0).save(tmp_path / "run")
-    whole = rs.run(problem(batches), rs.SEIU(), rng=0).log()
-    assert all(
-        rs.load(tmp_path / "run", problem(b)).finish().log() == whole
-        for b in (batches, iter(batches[4:]))
+def stream_of(batches):
+    return rs.StreamingProblem(
+        lambda x, d: (x - d[:, 0]) ** 2, [4.9, 5], [rs.Poisson()], batches, replications=5
     )
-    with pytest.raises(ValueError, match="Batch 2 is not"):
-        rs.load(tmp_path / "run", problem(batches[[0, 5, 6]])).finish()
+
+
+def test_a_loaded_stream_uses_each_batch_once(tmp_path, rng):
+    batches, path = rng.poisson(5, (9, 10)), tmp_path / "run"
+    whole = rs.run(stream_of(batches), rs.SEIU(), rng=0).log()
+    rs.run(stream_of(batches[:4]), rs.SEIU(), rng=0).feed(batches[4]).finish().save(path)
+    for again in batches, iter(batches), np.delete(batches, 4, axis=0):
+        assert rs.load(path, stream_of(again)).finish().log() == whole
+    assert len(rs.load(path, stream_of([])).feed(batches[5]).finish().steps) == 6
+    with pytest.raises(ValueError, match="Batch 1 is not"):
+        rs.load(path, stream_of(batches[5:])).finish()
+
+
+@pytest.mark.parametrize("kind", [list, iter])
+def test_a_refused_batch_is_not_lost(kind, rng):
+    batches = rng.poisson(5, (6, 10)).astype(float)
+    whole, good = rs.run(stream_of(batches), rs.SEIU(), rng=0).log(), batches[3, 0]
+    batches[3, 0] = np.nan
+    run = rs.start(stream_of(kind(batches)), rs.SEIU(), rng=0)
+    for _ in range(2):
+        with pytest.raises(ValueError, match="nan at position 0"):
+            run.finish()
+    batches[3, 0] = good
+    assert run.finish().log() == whole
 
 
 def test_what_a_file_cannot_hold(tmp_path, days):
@@ -162,6 +175,17 @@ def test_what_a_file_cannot_hold(tmp_path, days):
     with pytest.raises(ValueError, match="other scenarios"):
         rs.load(tmp_path / "run", kitchen(1), run.policy)
     assert str(rs.load(tmp_path / "run", kitchen(0), run.policy)) == str(run)
+
+
+@pytest.mark.parametrize("kind", [stats.norm, lambda mean: pd.Series({"mean": mean})])
+def test_other_scenarios_are_noticed(kind, tmp_path):
+    def problem(*means):
+        return rs.Problem(lambda a, s, n, rng: rng.random(n), [1], map(kind, means))
+
+    rs.run(problem(1, 2), rs.KG(), budget=10).save(tmp_path / "run")
+    for other in problem(1, 9), problem(1):
+        with pytest.raises(ValueError, match="other scenarios"):
+            rs.load(tmp_path / "run", other)
 
 
 def test_bad_files(tmp_path, monkeypatch):

@@ -46,6 +46,15 @@ def _posterior(
     return belief.mean[:, 0], belief.variance[:, 0]
 
 
+def _posterior_case(r: np.random.Generator) -> tuple[Any, ...]:
+    x = np.arange(6)
+    return 4 * _kernel(x, x, 2), r.permutation(6)[:3], r.normal(size=3), 0.3
+
+
+def _posterior_without_noise(*case: Any) -> tuple[Array, Array]:
+    return _posterior(case[0], case[1], case[2], 0)
+
+
 def _posterior_with_sd(*case: Any) -> tuple[Array, Array]:
     mean, variance = _posterior(*case)
     return mean, np.sqrt(variance)
@@ -163,17 +172,12 @@ TASKS = {
         },
     ),
     "posterior": Task(
-        lambda r: (
-            4 * _kernel(np.arange(6), np.arange(6), 2),
-            r.permutation(6)[:3],
-            r.normal(size=3),
-            0.3,
-        ),
+        _posterior_case,
         _posterior,
         "Solve with the covariance among the points seen, and return only the diagonal of the "
         "rest.",
         {
-            "The noise seems to be left out.": lambda c, s, y, n: _posterior(c, s, y, 0),
+            "The noise seems to be left out.": _posterior_without_noise,
             "The second result looks like a standard deviation.": _posterior_with_sd,
         },
     ),

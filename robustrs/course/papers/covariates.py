@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -50,29 +51,27 @@ def optimisers(d: int, repeats: int, rng: Seed, **options: Any) -> rs.Comparison
     return replace(result, curves={OPPORTUNITY_COST: curves})
 
 
-def estimated_noise(d: int, repeats: int, rng: Seed, **options: Any) -> rs.Comparison:
-    """The appendix's second experiment: known against kriged noise.
+def _with_kriged_noise(d: int, varying: bool, rng: np.random.Generator) -> rs.CovariateProblem:
+    """Return P1 with the noise of a pilot, whose outputs are then put aside, as in the paper."""
+    unknown = griewank(d, varying_noise=varying, noise_known=False)
+    pilot = rs.run(unknown, IKG, budget=5 * max(6, 4 * d) * 10, pilot=10, rng=rng)
+    problem = griewank(d, varying_noise=varying)
+    problem.noise_var = pilot.belief.noise_var
+    return problem
 
-    Both start from the same pilot of 10 replications a point, which is not counted here.
-    """
-    curves, pilot = {}, 5 * max(6, 4 * d) * 10
-    for varying in False, True:
-        for known in True, False:
-            problem = griewank(d, varying_noise=varying, noise_known=known)
-            budget = pilot + BUDGETS[d]
-            result = rs.compare(
-                problem,
-                [IKG],
-                budget=budget,
-                repeats=repeats,
-                rng=rng,
-                per_step=1,
-                pilot=10,
-                **options,
-            )
-            name = f"{'varying' if varying else 'constant'} noise, {'known' if known else 'kriged'}"
-            curves[name] = result.opportunity_cost["IKG"]
-    return replace(result, spent=result.spent - pilot, curves={OPPORTUNITY_COST: curves})
+
+def estimated_noise(d: int, repeats: int, rng: Seed, **options: Any) -> rs.Comparison:
+    """The appendix's second experiment: known against kriged noise."""
+    curves, options = {}, options | {"budget": BUDGETS[d], "repeats": repeats, "per_step": 1}
+    for kind, varying in ("constant", False), ("varying", True):
+        problems = {
+            "known": griewank(d, varying_noise=varying),
+            "kriged": partial(_with_kriged_noise, d, varying),
+        }
+        for how, problem in problems.items():
+            result = rs.compare(problem, [IKG], rng=rng, **options)
+            curves[f"{kind} noise, {how}"] = result.opportunity_cost["IKG"]
+    return replace(result, curves={OPPORTUNITY_COST: curves})
 
 
 def _experiments(

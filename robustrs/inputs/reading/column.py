@@ -1,6 +1,8 @@
 """``read_observations``: pick the column, report what is skipped, and return the numbers."""
 
+import re
 import warnings
+from collections import deque
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any
@@ -10,11 +12,14 @@ import numpy as np
 from robustrs.arrays import Array
 from robustrs.inputs.reading.layout import cell, find_layout, name_key, width
 from robustrs.inputs.reading.numerals import MISSING, marks_of, parse
-from robustrs.inputs.reading.rows import SAMPLE, Row, Stored, sheets, text_rows
+from robustrs.inputs.reading.rows import SAMPLE, SPACES, Row, Stored, sheets, text_rows
 from robustrs.inputs.reading.source import content, decoded
 from robustrs.labels import plural
 
-SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt"}
+TOTAL = re.compile(r"(?i)\s*(grand |sub-?)?(totals?|summe|gesamt)\b")  # never an observation
+SUMMARY = re.compile(
+    rf"{TOTAL.pattern}|\s*(sum|average|mean):?\s*$"
+)  # nor are these, at the very end
 
 
 class SkippedCells(UserWarning):
@@ -25,6 +30,7 @@ def read_observations(
     path: Any,
     column: str | int | None = None,
     *,
+    header: bool | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
@@ -33,7 +39,7 @@ def read_observations(
     """Return one column of a CSV, TSV, plain text or xlsx file as floats, shape ``(n,)``.
 
     The layout is detected. Where it is truly ambiguous, the error names the argument that settles
-    it. Missing cells, titles and a closing total are skipped with a :class:`SkippedCells` warning.
+    it. Missing cells, titles and totals are skipped with a :class:`SkippedCells` warning.
     Any other cell that is not a number is an error. The limit is 200 MB.
 
     Parameters
@@ -42,6 +48,8 @@ def read_observations(
         A path, an open file, bytes, or an ``ipywidgets.FileUpload``.
     column
         A name, in any case, or a position from 0. Not needed if only one column holds numbers.
+    header
+        Whether the first row holds names. Needed only if those could be numbers.
     decimal
         "." or ","; the other one may then separate thousands.
     delimiter, encoding
@@ -62,7 +70,7 @@ def read_observations(
     else:
         text = decoded(data, encoding, column if isinstance(column, str) else None)
         rows, delimiter = text_rows(text, delimiter, decimal)
-    values, notes = _read(iter(rows), column, decimal, point_is_usual=delimiter != ";")
+    values, notes = _read(iter(rows), column, header, decimal, delimiter)
     if notes:
         warnings.warn(f"Read {plural(len(values), 'number')}. {' '.join(notes)}", SkippedCells, 2)
     return values
@@ -90,48 +98,76 @@ def _choose_sheet(
 
 
 def _read(
-    rows: Iterable[Row], column: str | int | None, decimal: str | None, point_is_usual: bool
+    rows: Iterable[Row],
+    column: str | int | None,
+    header: bool | None,
+    decimal: str | None,
+    delimiter: str | None,
 ) -> tuple[Array, list[str]]:
     sample = list(islice(rows, SAMPLE))
-    layout = find_layout(sample, column)
+    layout = find_layout(sample, column, header)
     k, first = layout.column, max(layout.above, default=0)
     body = [(line, row) for line, row in sample if line > first]
-    # A row with a cell too many has probably had a decimal comma split, which shifts its columns.
-    sizes = [len(row) for _, row in body if width(row)]
-    most = len(layout.header) if width(layout.header) > max(k, 1) else int(np.median(sizes or [0]))
-    most = max(most, len(layout.header), k + 1)
+    usual = int(np.median([width(row) for _, row in body if width(row)] or [0]))
+    named = len(layout.header)
+    if isinstance(column, str) and (named < usual or (delimiter == SPACES and named != usual)):
+        raise ValueError(
+            f"The header has {plural(named, 'name')} for {plural(usual, 'column')}. Pass "
+            "column= a position, counted from 0."
+        )
+    # A cell too many is probably a split decimal comma, and between spaces an empty cell leaves
+    # no trace. Either would shift a row's columns.
+    longest = int(np.median([len(row) for _, row in body if width(row)] or [0]))
+    most = (
+        usual
+        if delimiter == SPACES
+        else max(named, k + 1, 0 if width(layout.header) > max(k, 1) else longest)
+    )
+    least, label = most if delimiter == SPACES else 0, int(k == 0)
 
-    cells, lines, missing, blank = [], [], list[int](), list[int]()
+    cells, lines, missing, blank, totals, labelled = (
+        [],
+        [],
+        list[int](),
+        list[int](),
+        [],
+        deque[Row](maxlen=3),
+    )
     for line, row in chain(body, rows):
-        text = row[k] if k < len(row) else ""
-        if len(row) > most and width(row) > most:
+        size = len(row)
+        if not least <= size <= most and width(row) and not least <= width(row) <= most:
             raise ValueError(
-                f"Line {line} has {width(row)} cells, where {most} are expected. Quote or "
-                "remove the extra separator, or pass delimiter=."
+                f"Line {line} has {width(row)} cells, where {most} are expected. Correct its "
+                "separators, or pass delimiter=."
             )
+        text = row[k] if k < size else ""
         if type(text) is not Stored and (len(text := text.strip()) < 5 and text.lower() in MISSING):
             (missing if width(row) else blank).append(line)
+        elif size > 1 and TOTAL.match(row[label]):
+            totals.append(line)
         else:
             cells.append(text)
             lines.append(line)
-            labels = row
-
-    notes = [f"Took {_lines(layout.above)} for a title and a header."] * (len(layout.above) > 1)
-    if cells and any(name_key(text).rstrip(":") in SUMMARIES for text in labels):
-        notes.append(f"Skipped line {lines.pop()}, which is a summary.")
+            labelled.append((line, row))
+    while labelled and any(map(SUMMARY.match, labelled.pop()[1])):
+        totals.append(lines.pop())
         cells.pop()
+
     if not cells:
         raise ValueError(
             f"The column {cell(layout.header, k).strip() or k!r} has no numbers in it."
         )
     if most == 1:  # in a single column, a blank line among the numbers is a missing cell
         missing = sorted([*missing, *(line for line in blank if lines[0] < line < lines[-1])])
-    if missing:
-        notes.append(f"Skipped {plural(len(missing), 'missing cell')}, on {_lines(missing)}.")
+    notes = [f"Took {_lines(layout.above)} for a title and a header."] * (len(layout.above) > 1)
+    notes += [f"Skipped the summary on {_lines(sorted(totals))}."] * bool(totals)
+    notes += [f"Skipped {plural(len(missing), 'missing cell')}, on {_lines(missing)}."] * bool(
+        missing
+    )
 
     neighbours = (text for _, row in body for text in row if type(text) is not Stored)
     if Stored not in set(map(type, cells)):
-        return parse(cells, lines, decimal, neighbours, point_is_usual), notes
+        return parse(cells, lines, decimal, neighbours, delimiter != ";"), notes
     values = np.array([float(text) if type(text) is Stored else np.nan for text in cells])
     if (typed := np.flatnonzero(np.isnan(values))).size:  # numbers that a workbook holds as text
         values[typed] = parse(

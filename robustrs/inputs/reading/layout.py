@@ -33,12 +33,12 @@ class Layout:
     above: list[int]
 
 
-def find_layout(sample: list[Row], column: str | int | None) -> Layout:
+def find_layout(sample: list[Row], column: str | int | None, has_header: bool | None) -> Layout:
     rows = [(line, row) for line, row in sample if width(row)]
     if not rows:
         raise ValueError("The file is empty.")
     numeric = [k for k in range(max(width(row) for _, row in rows)) if _is_numeric(rows, k)]
-    start = _first_data_row(rows, numeric)
+    start = _first_data_row(rows, numeric) if has_header is not False else 0
     if isinstance(column, str):
         for at, (_, row) in enumerate(rows[: start + 1][::-1]):
             found = [k for k, name in enumerate(row) if name_key(name) == name_key(column)]
@@ -53,6 +53,12 @@ def find_layout(sample: list[Row], column: str | int | None) -> Layout:
                 end += end == start - 1 and len(numeric) > 1
                 return Layout(found[0], row, [line for line, _ in rows[:end]])
 
+    if start == 0 and has_header is None and (odd := _odd_first_cell(rows, numeric)):
+        raise ValueError(
+            f"Line {rows[0][0]}: {odd!r} could be a column's name or its first number. Pass "
+            "header=True or header=False."
+        )
+    start = max(start, bool(has_header))
     header, above = rows[start - 1][1] if start else [], [line for line, _ in rows[:start]]
     if (
         header and len(numeric) > 1 and not cell(header, 0).strip()
@@ -96,6 +102,23 @@ def _first_data_row(rows: list[Row], numeric: list[int]) -> int:
             if not (below and 2 < full > width(row)):
                 return at
     return len(rows)
+
+
+def _odd_first_cell(rows: list[Row], numeric: list[int]) -> str | None:
+    """Return a first cell that may be a name: pandas calls a column 0, and people 2023."""
+    for k in numeric:
+        first, *rest = (cell(row, k).strip() for _, row in rows)
+        if rest and first == "0" and all("." in text for text in rest):
+            return first
+        is_year = re.fullmatch(r"(19|20)\d\d", first)
+        if (
+            rest
+            and width(rows[0][1]) > 1
+            and is_year
+            and not any(re.match(r"\d{4}", text) for text in rest)
+        ):
+            return first
+    return None
 
 
 def _is_header(row: list[str], numeric: list[int], full: int) -> bool:

@@ -1,0 +1,130 @@
+"""Benchmarks of what a user waits for: frames, lessons, files and workers."""
+
+import subprocess
+import sys
+import tempfile
+from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
+from io import StringIO
+from pathlib import Path
+from unittest import mock
+
+import ipywidgets
+import numpy as np
+from timing import DAYS, KITCHEN, seconds
+
+import robustrs as rs
+from robustrs.course.lab import lessons
+from robustrs.plots import View, png, view_of
+from robustrs.widgets import Stepper
+
+
+def frame_against_interact(run):
+    stepper = Stepper(run, start=0)
+
+    def redraw(step=0):  # a new figure and a full render, as under interact
+        png(view_of(run).show(step))
+
+    # A hand-written interact would fix its limits once, so it is not charged for finding them.
+    with (
+        mock.patch.object(View, "output_limits", return_value=(0, 150)),
+        redirect_stdout(StringIO()),
+        redirect_stderr(StringIO()),
+    ):
+        slider = ipywidgets.interactive(redraw, step=(0, len(run.steps))).children[0]
+        slow = seconds(lambda k: setattr(slider, "value", 1 + 5 * k), 7)
+    quick = seconds(lambda k: setattr(stepper.position, "value", 1 + k), 40)
+    name = type(stepper.view).__name__
+    print(f"{name}: {1e3 * quick:.0f} ms, {1e3 * slow:.0f} ms by interact, {slow / quick:.0f}×")
+
+
+def files():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "days.csv"
+        for rows in 250_000, 1_000_000:
+            numbers = np.random.default_rng(0).gamma(5, 5, rows)
+            path.write_text(
+                "day;steak\n" + "".join(f"Mon;{x:.2f}\n".replace(".", ",") for x in numbers)
+            )
+            print(
+                f"{rows:,} rows with decimal commas: "
+                f"{seconds(lambda k: rs.read_observations(path)):.2f} s"
+            )
+
+
+def heavy(mean, scenario, n, rng):
+    return [rng.normal(mean) + 0 * sum(range(100_000)) for _ in range(n)]
+
+
+def workers():
+    problem = rs.Problem(heavy, [0, 1, 2], true_means=[0, 1, 2])
+    job = partial(rs.compare, problem, [rs.OCBA()], budget=200, repeats=48, rng=0, progress=False)
+    one, two = (seconds(lambda k, n=n: job(n_jobs=n), 1) for n in (1, 2))
+    print(f"A CPU-heavy simulator: {one:.1f} s on one worker, {two:.1f} s on two, {one / two:.2f}×")
+
+
+def frames():
+    one = rs.problems.restaurant(rs.Discrete(DAYS))
+    for problem, policy, budget in [
+        (one, rs.OCBA(), 20_000),
+        (one, rs.KG(), 20_000),
+        (KITCHEN, rs.MKG(), 20_000),
+        (KITCHEN, rs.MAWKG(), 20_000),
+        (KITCHEN, rs.MostProbableBest(), 20_000),
+        (KITCHEN, rs.SRSI(36, delta=1), 20_000),
+        (rs.problems.griewank(), rs.IKG(), 50),
+        (rs.problems.griewank(2), rs.IKG(), 50),
+        (rs.problems.quadratic(), rs.SEIUMCB(), None),
+    ]:
+        frame_against_interact(rs.run(problem, policy, budget=budget, rng=1))
+
+
+def jumps():
+    for problem, policy, budget in [
+        (KITCHEN, rs.MKG(), {"budget": 10_720, "per_step": 1}),
+        (KITCHEN, rs.MostProbableBest(), {"budget": 10_720, "per_step": 1}),
+        (rs.problems.quadratic(2, 2), rs.SEIU(), {"budget": 65_000}),
+    ]:
+        stepper = Stepper(rs.run(problem, policy, rng=0, **budget))
+        places = np.random.default_rng(0).integers(len(stepper.run.steps), size=30)
+        worst = max(
+            seconds(lambda _, k=k, s=stepper: setattr(s.position, "value", k), 1) for k in places
+        )
+        print(
+            f"{policy.name}, {len(stepper.run.steps):,} steps: slowest of 30 jumps "
+            f"{1e3 * worst:.0f} ms"
+        )
+
+
+def importing():
+    ours, floor = (
+        seconds(lambda k, names=names: subprocess.run([sys.executable, "-c", f"import {names}"]), 7)
+        for names in ("robustrs", "numpy, scipy.special")
+    )
+    print(f"import robustrs: {ours:.2f} s; NumPy and scipy.special alone: {floor:.2f} s")
+
+
+RUN_ALL = """
+import json, resource, sys, time
+start, panels = time.perf_counter(), []
+from robustrs.widgets.panel import Panel
+build = Panel.__init__
+Panel.__init__ = lambda panel, controls: (panels.append(panel), build(panel, controls))[1]
+names = {}
+for cell in json.load(open(sys.argv[1], encoding="utf-8"))["cells"]:
+    exec("".join(cell["source"]) * (cell["cell_type"] == "code"), names)
+total, answers = time.perf_counter() - start, []
+for control in (control for panel in panels for control in panel.controls.values()):
+    start, control.index = time.perf_counter(), (control.index + 1) % len(control.options)
+    answers.append(time.perf_counter() - start)
+memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+print(f"{total:.0f} s, {memory:.0f} MB, slowest control {max(answers):.1f} s")
+"""
+
+
+def run_all():
+    for path in sorted(lessons().glob("*.ipynb")):
+        output = subprocess.check_output(
+            [sys.executable, "-c", RUN_ALL, path], text=True, stderr=subprocess.DEVNULL
+        )
+        print(f"Lesson {path.name[:2]}: {output.splitlines()[-1]}")
