@@ -34,9 +34,7 @@ def workspace(folder: Path | None) -> Path:
 
 def jupyter_arguments(folder: Path, flags: Sequence[str]) -> list[str]:
     """Return the user's ``flags`` after our defaults, less those that the user has set."""
-    given = {
-        flag.partition("=")[0].lstrip("-").rpartition(".")[2].replace("-", "_") for flag in flags
-    }
+    given = set(map(_bare, flags))
     if "notebook_dir" in given:
         given.add("root_dir")
     defaults = {
@@ -46,25 +44,31 @@ def jupyter_arguments(folder: Path, flags: Sequence[str]) -> list[str]:
     }
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in most containers
         defaults["ServerApp.allow_root"] = True
-    ours = [f"--{key}={value}" for key, value in defaults.items() if key.split(".")[1] not in given]
+    ours = [f"--{key}={value}" for key, value in defaults.items() if _bare(key) not in given]
     return [*ours, *flags]
 
 
 def launch(folder: Path | None, flags: Sequence[str]) -> None:
     """Serve the lessons until interrupted."""
-    from jupyter_server.serverapp import ServerApp
+    from jupyter_server import serverapp
     from jupyterlab.labapp import LabApp
 
     # Jupyter would only warn of a mistyped flag, and start without it.
-    aliases = {**LabApp.flags, **LabApp.aliases, **ServerApp.flags, **ServerApp.aliases}
-    known = {name for key in aliases for name in ([key] if isinstance(key, str) else key)}
+    keys = [
+        *LabApp.flags,
+        *LabApp.aliases,
+        *serverapp.flags,
+        *serverapp.aliases,
+        "help-all",
+        "version",
+    ]
+    known = {_bare(name) for key in keys for name in ([key] if isinstance(key, str) else key)}
     for flag in flags:
-        name = flag.partition("=")[0].lstrip("-")
-        if (
-            flag.startswith("--")
-            and "." not in name
-            and name.replace("_", "-")
-            not in {k.replace("_", "-") for k in known | {"help-all", "version"}}
-        ):
+        if flag.startswith("--") and "." not in flag.partition("=")[0] and _bare(flag) not in known:
             raise ValueError(f"JupyterLab has no flag {flag}.\nusage: {USAGE}")
     LabApp.launch_instance(jupyter_arguments(workspace(folder), flags))
+
+
+def _bare(flag: str) -> str:
+    """Turn "--ServerApp.root-dir=x" into "root_dir"."""
+    return flag.partition("=")[0].lstrip("-").rpartition(".")[2].replace("-", "_")

@@ -60,7 +60,7 @@ def test_a_lesson_runs_and_each_widget_answers(lesson, server, page, tmp_path):
     )
     page.wait_for_function(KERNEL_READY)
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    code = "".join(
+    code = "\n".join(
         cell.source for cell in nbformat.read(lesson, 4).cells if cell.cell_type == "code"
     )
     panels = page.locator(".robustrs-panel")

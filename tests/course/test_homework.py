@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 import numpy as np
@@ -73,7 +74,8 @@ def test_plausible_mistakes_get_their_hint(name, right, wrong, hint):
 
 def test_nbgrader_gives_the_solutions_full_marks_and_the_starters_none(tmp_path):
     def nbgrader(*arguments):
-        env = os.environ | {"JUPYTER_CONFIG_DIR": str(tmp_path)}
+        path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]  # it calls alembic
+        env = os.environ | {"JUPYTER_CONFIG_DIR": str(tmp_path), "PATH": path}
         subprocess.run(
             [sys.executable, "-m", "nbgrader", *arguments], cwd=tmp_path, env=env, check=True
         )

@@ -83,8 +83,9 @@ def test_linked_alternatives_are_refused():
     ],
 )
 def test_table_1(name, expected, problems):
-    mean, error = paper.experiment(1000, rng=0, policies=[name], n_jobs=2).estimate(paper.NOC, name)
-    both_errors = error[[20, 50, 100]] * np.sqrt(1 + 1000 / problems)
+    repeats = 4000 if problems > 10_000 else 1000  # more, where the reference is sharp
+    mean, error = paper.experiment(repeats, rng=0, policies=[name]).estimate(paper.NOC, name)
+    both_errors = error[[20, 50, 100]] * np.sqrt(1 + repeats / problems)
     assert (np.abs(mean[[20, 50, 100]] - expected) < 3 * both_errors).all()
 
 

@@ -111,7 +111,7 @@ def test_the_progress_bar_reaches_its_end(monkeypatch):
         ({"problem": "kitchen"}, "needs a Problem"),
         ({"problem": lambda rng: rs.Problem(normal, [0, 1])}, "true_means="),
         ({"problem": lambda rng: rs.NormalProblem(np.zeros(rng.integers(1, 9)), 1)}, "differ"),
-        ({"measures": {"odd": lambda belief, truth: 1}}, "one per repeat"),
+        ({"measures": {"odd": lambda belief, truth: truth}}, "one per repeat"),
     ],
 )
 def test_bad_comparisons(kitchen, arguments, message):

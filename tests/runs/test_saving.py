@@ -114,6 +114,7 @@ def test_a_failure_loses_nothing(family, failure):
 
 
 def test_an_interrupt_waits_for_an_update(monkeypatch):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     add = rs.beliefs.Tally.add
     run = begun("worst_case", 20)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
