@@ -62,7 +62,8 @@ class CovariatePlan(Plan):
 
     @property
     def pilot_cost(self) -> float:
-        return sum(self.pilot * self.price(pair) for pair in self._design)
+        # Added up in the driver's order, so that the two agree to the last digit.
+        return float(np.cumsum([self.pilot * self.price(pair) for pair in self._design])[-1])
 
     def price(self, pair: Pair) -> float:
         return self.problem.price(pair)

@@ -149,7 +149,7 @@ def test_costs_never_exceed_the_budget_and_steps_can_be_revisited(policy, d):
     while request := run.ask():
         paid.append(request.n * griewank_cost(request.alternative, request.scenario))
         run.tell(problem.simulate(request.alternative, request.scenario, request.n, request.rng))
-    assert sum(paid) == run.spent <= 9.9
+    assert np.cumsum(paid)[-1] == run.spent <= 9.9
     assert all(
         step.decision.pair.same_as(step.pair) and "nan" not in str(step) for step in run.steps
     )
