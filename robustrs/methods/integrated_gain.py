@@ -54,15 +54,18 @@ class IntegratedGain:
             for k in range(0, len(all_v), size):
                 yield Audience(all_v[k : k + size], near[:, k : k + size], gap[:, k : k + size])
 
-    def log(self, x: Array, v: Array) -> Array:
-        """Return log IKG at each alternative's points ``x`` ``(M, G, d)``, shape ``(M, G)``."""
+    def log(self, x: Array, v: Array, only: slice = slice(None)) -> Array:
+        """Return log IKG at each alternative's points ``x`` ``(M, G, d)``, shape ``(M, G)``.
+
+        ``only`` leaves out the rows that are not wanted, and most of their work.
+        """
         noise = np.maximum(evaluate(self.belief.noise_var, x) / self.n, self._nugget)
         spread = np.sqrt(self.surfaces.variance(x) + noise)[:, None]
-        total = np.full(x.shape[:2], -np.inf)
+        total = np.full(x[only].shape[:2], -np.inf)
         for part, near, gap in self.audiences(v, 500):
-            slope = self.surfaces.covariance(part, near, x) / spread
-            total = np.logaddexp(total, _log_total(_log_gain(gap[..., None], slope)[0], axis=1))
-        return total - np.log(len(v) * evaluate(self.cost, x))
+            slope = self.surfaces.covariance(part, near, x)[only] / spread[only]
+            total = np.logaddexp(total, _log_total(_log_gain(gap[only, :, None], slope)[0], axis=1))
+        return total - np.log(len(v) * evaluate(self.cost, x)[only])
 
     def log_and_gradient(self, x: Array, audience: Audience) -> tuple[Array, Array]:
         r"""Return log IKG at ``x`` ``(M, d)``, shape ``(M,)``, and its gradient ``(M, d)``.

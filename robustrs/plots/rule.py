@@ -57,12 +57,12 @@ class RuleView(View):
         }
         return keys | {"sampled": CHOSEN, "ascent": PATH}
 
-    def gains(self, step: "Step | None", points: Array) -> Array:
+    def gains(self, step: "Step | None", points: Array, only: slice = slice(None)) -> Array:
         """Return every alternative's IKG at ``points`` ``(M, G, d)``, over the highest of them."""
         if not (step and isinstance(step.decision, AscentDecision)):
-            return np.full(points.shape[:2], np.nan)
+            return np.full(points[only].shape[:2], np.nan)
         logs = self.run.policy.gain(step.before, len(step.outputs)).log(
-            points, step.decision.audience[:500]
+            points, step.decision.audience[:500], only
         )
         return np.exp(logs - logs.max())
 
@@ -233,7 +233,7 @@ class MapView(RuleView):
         self.wrong.set_data(*self.points[best != self.true_rule(), :2].T if truth else ([], []))
         self.seen.set_data(*np.reshape([seen.x[:2] for seen in belief.history], (-1, 2)).T)
         i = step.pair.alternative if step else 0
-        gains = self.gains(step, np.tile(self.coarse, (belief.alternatives, 1, 1)))[i]
+        gains = self.gains(step, np.tile(self.coarse, (belief.alternatives, 1, 1)), slice(i, i + 1))
         self.scores.set_array(np.ma.masked_invalid(gains).reshape(16, 16))
         climbed = step and isinstance(step.decision, AscentDecision)
         self.path.set_data(*step.decision.path[:, i, :2].T if step and climbed else ([], []))  # type: ignore[attr-defined]

@@ -56,7 +56,7 @@ class Record(Sequence[Step]):
         self._problem, self._driver = problem, driver
         self.log: list[Entry] = []
         self._checkpoints: list[Any] = []
-        self._spacing = 1
+        self._spacing = 4
 
     def append(self, pair: Pair, outputs: Any) -> None:
         """Log a step that the driver is about to be told."""

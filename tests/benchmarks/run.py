@@ -5,6 +5,7 @@ import resource
 import sys
 
 from interface import files, frames, importing, jumps, run_all, workers
+from joblib.externals.loky import get_reusable_executor
 from methods import (
     covariates,
     covariates_in_seven,
@@ -42,6 +43,7 @@ ON_REQUEST = [covariates_in_seven, kernels]
 def report(benchmark):
     print(f"# {benchmark.__name__}")
     benchmark()
+    get_reusable_executor().shutdown()  # or this process would wait minutes for idle workers
     print(
         f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB\n",
         flush=True,
