@@ -145,11 +145,11 @@ def test_kriged_noise_follows_the_truth():
 @pytest.mark.parametrize("d", [1, 3])
 def test_costs_never_exceed_the_budget_and_steps_can_be_revisited(policy, d):
     problem, paid = griewank(d, cost=griewank_cost), []
-    run = rs.start(problem, policy, budget=9.9, rng=0)
+    run = rs.start(problem, policy, budget=19.9, rng=0)
     while request := run.ask():
         paid.append(request.n * griewank_cost(request.alternative, request.scenario))
         run.tell(problem.simulate(request.alternative, request.scenario, request.n, request.rng))
-    assert np.cumsum(paid)[-1] == run.spent <= 9.9
+    assert np.cumsum(paid)[-1] == run.spent <= 19.9
     assert all(
         step.decision.pair.same_as(step.pair) and "nan" not in str(step) for step in run.steps
     )
