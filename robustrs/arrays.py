@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Seed: TypeAlias = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
 
+TINY = float(np.finfo(float).tiny)  # the least positive float: where zero would not do
+
 
 class Pair(NamedTuple):
     """The positions of one alternative and one scenario: integers, or arrays of shape ``(...)``."""
@@ -34,6 +36,11 @@ def at(*positions: Any) -> tuple[Any, ...]:
 @lru_cache(maxsize=16)
 def _every_repeat(shape: tuple[int, ...]) -> tuple[Array, ...]:
     return np.indices(shape, sparse=True)
+
+
+def as_loss(outputs: Any, maximize: bool) -> Any:
+    """Return outputs with their sign turned, if need be, so that smaller is better."""
+    return -outputs if maximize else outputs
 
 
 def by_scenario(array: Array) -> Array:

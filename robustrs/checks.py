@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from robustrs.arrays import Array
+from robustrs.arrays import TINY, Array
 
 
 def whole(value: Any, name: str, least: int = 1) -> int:
@@ -28,11 +28,12 @@ def numbers(values: Any, name: str, *, least: float = -np.inf, infinite: bool = 
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be real numbers, in a list or array ({error}).") from None
     bad = np.isnan(array) if infinite else ~np.isfinite(array)
-    if bad.any():
+    if np.count_nonzero(bad):
         place = f" at position {', '.join(map(str, np.argwhere(bad)[0]))}" if array.ndim else ""
         raise ValueError(f"{name} must be finite numbers, but there is {array[bad][0]}{place}.")
-    if (array < least).any():
-        raise ValueError(f"{name} must be at least {least:g}, but there is {array.min():g}.")
+    if least > -np.inf and (array < least).any():
+        wanted = "positive" if least == TINY else f"at least {least:g}"
+        raise ValueError(f"{name} must be {wanted}, but there is {array.min():g}.")
     return array
 
 

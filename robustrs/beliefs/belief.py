@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array, Batched, Pair
+from robustrs.arrays import Array, Batched, Pair, as_loss
 from robustrs.beliefs.tally import Tally
 from robustrs.checks import number, numbers, per_pair, whole
 from robustrs.labels import outcome
@@ -41,7 +41,7 @@ class Belief(Batched, ABC):
     @property
     def loss(self) -> Array:
         """The mean, with its sign turned if need be so that smaller is better."""
-        return -self.mean if self.maximize else self.mean
+        return as_loss(self.mean, self.maximize)
 
     @property
     def tally(self) -> Tally:

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import digamma, polygamma
 
-from robustrs.arrays import Array, Pair
+from robustrs.arrays import Array, Pair, as_loss
 from robustrs.beliefs.independent import IndependentNormal
 from robustrs.beliefs.kernels import Kernel
 from robustrs.beliefs.surfaces import SurfacePrior, Surfaces
+from robustrs.beliefs.tally import summarise
 from robustrs.checks import points
 from robustrs.labels import outcome
 
@@ -30,14 +31,8 @@ class Observation(NamedTuple):
 
     @classmethod
     def of(cls, pair: Pair, outputs: Array) -> Self:
-        offsets = outputs - outputs[0]  # so that equal outputs show exactly no noise
-        return cls(
-            int(pair.alternative),
-            pair.scenario,
-            outputs.mean(),
-            len(outputs),
-            offsets.var() * len(outputs),
-        )
+        mean, squares = summarise(outputs)
+        return cls(int(pair.alternative), pair.scenario, float(mean), len(outputs), float(squares))
 
 
 def evaluate(field: Field, x: Array) -> Array:
@@ -84,7 +79,7 @@ class CovariateBelief:
 
     def best(self, x: ArrayLike) -> Array:
         """Return the position of the alternative that looks best at each point, shape ``(P,)``."""
-        return (self.mean(x) * (-1 if self.maximize else 1)).argmin(axis=0)
+        return as_loss(self.mean(x), self.maximize).argmin(axis=0)
 
     def at(self, x: Array) -> IndependentNormal:
         """Return the belief at these points alone, as if they were a list of scenarios."""
@@ -95,6 +90,10 @@ class CovariateBelief:
 
     def copy(self) -> Self:
         return copy.copy(self)  # an update replaces the parts, and never changes them
+
+    @property
+    def nbytes(self) -> int:
+        return self.surfaces.nbytes
 
     def update(self, pair: Pair, outputs: Array) -> bool:
         """Take in the ``outputs`` of an alternative at a point."""

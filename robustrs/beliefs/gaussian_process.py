@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array, Pair
+from robustrs.arrays import TINY, Array, Pair
 from robustrs.beliefs.belief import Belief
 from robustrs.beliefs.correlated import checked_covariance
 from robustrs.beliefs.distances import Distance, squared_distances
@@ -39,7 +39,7 @@ class GaussianProcess(Belief):
         self, mean: float, variance: float, alternatives: ArrayLike, scenarios: ArrayLike = ((1,),)
     ) -> None:
         self.prior_mean = number(mean, "mean")
-        self.prior_variance = number(variance, "variance", least=np.finfo(float).tiny)
+        self.prior_variance = number(variance, "variance", least=TINY)
         self._factors = tuple(map(_checked, (alternatives, scenarios)))
         # Each pair's observations so far, as one observation: its precision, and its value.
         self._precision, self._value = np.zeros((2, *(len(factor) for factor in self._factors)))

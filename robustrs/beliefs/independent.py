@@ -48,16 +48,16 @@ class IndependentNormal(Belief):
 
     def _start(self) -> None:
         self._prior_mean, self._prior_variance = np.copy(self.mean), np.copy(self.variance)
+        self._is_flat = bool(np.isinf(self.variance).all())
         self._refit(self.counts > 0)
 
     def _refit(self, here: Any) -> None:
         """Condition the prior on the sample mean, so that the latest noise estimate counts."""
-        self.mean[here], self._variance[here] = _posterior(
-            self._prior_mean[here],
-            self._prior_variance[here],
-            self.tally.mean[here],
-            self.noise_var[here] / self.counts[here],
-        )
+        tally = self.tally
+        seen = tally.mean[here], tally.noise_var[here] / tally.counts[here]
+        if not self._is_flat:  # a prior that knows nothing adds nothing
+            seen = _posterior(self._prior_mean[here], self._prior_variance[here], *seen)
+        self.mean[here], self._variance[here] = seen
 
     def _condition(self, pair: Pair, value: Array | float, noise_var: Array | float) -> None:
         self.mean[pair], self._variance[pair] = _posterior(

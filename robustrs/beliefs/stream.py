@@ -181,6 +181,11 @@ class Stream:
             root_weight=kept.by_root / m,
         )
 
+    @property
+    def nbytes(self) -> int:
+        """The size of a copy, which shares the totals."""
+        return 8 * len(self.sums)
+
     def copy(self) -> Self:
         twin = copy.copy(self)
         twin.sums = list(self.sums)

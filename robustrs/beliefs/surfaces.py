@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array
+from robustrs.arrays import TINY, Array
 from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.beliefs.likelihood import NUGGET, maximum_likelihood
 from robustrs.checks import number, numbers
@@ -29,9 +29,10 @@ class SurfacePrior:
     kernel: Kernel = MATERN
 
     def __post_init__(self) -> None:
-        tiny = np.finfo(float).tiny
-        number(self.mean, "mean"), number(self.variance, "variance", least=tiny)
-        numbers(self.length, "length", least=tiny), checked_kernel(self.kernel)
+        number(self.mean, "mean")
+        number(self.variance, "variance", least=TINY)
+        numbers(self.length, "length", least=TINY)
+        checked_kernel(self.kernel)
 
     @classmethod
     def fitted(cls, i: Array, x: Array, y: Array, noise_var: Array, kernel: Kernel) -> Self:
@@ -58,6 +59,10 @@ class Surfaces:
         self._seen = np.empty((alternatives, 0, len(centre)))
         self._whiten = np.empty((alternatives, 0, 0))  # the inverse of A's Cholesky factor
         self._pull = np.empty((alternatives, 0, 1))  # A⁻¹ (y − β)
+
+    @property
+    def nbytes(self) -> int:
+        return self._whiten.nbytes
 
     def condition(self, i: int, x: Array, value: float, noise_var: float) -> Self:
         """Return the posteriors after alternative ``i`` gave ``value`` at ``x`` ``(d,)``."""

@@ -1,5 +1,7 @@
 """What the simulator has returned so far, and how noisy it seems."""
 
+from typing import Any
+
 import numpy as np
 
 from robustrs.arrays import Array, Batched, Pair, at, by_scenario
@@ -27,7 +29,7 @@ class Tally(Batched):
     def __init__(self, pilot: Array, noise_sd: Array | None, sampled: Array | bool = True) -> None:
         n = pilot.shape[-1]
         self.counts = by_scenario(np.full(pilot.shape[:-1], n) * sampled)
-        summary = _summarise(pilot if n else np.zeros((*self.counts.shape, 1)))
+        summary = summarise(pilot if n else np.zeros((*self.counts.shape, 1)))
         self.mean, self.squares = map(by_scenario, summary)
         self.noise_known = noise_sd is not None
         if noise_sd is not None:
@@ -44,7 +46,7 @@ class Tally(Batched):
     def add(self, pair: Pair, outputs: Array) -> bool:
         """Count ``outputs`` ``(..., n)`` for ``pair``; return whether other pairs changed too."""
         here, n = at(*pair), outputs.shape[-1]
-        mean, squares = _summarise(outputs)
+        mean, squares = summarise(outputs)
         shift, counts = mean - self.mean[here], self.counts[here] + n
         self.counts[here] = counts
         self.mean[here] += shift * (n / counts)
@@ -52,23 +54,29 @@ class Tally(Batched):
             return False
         self.squares[here] += squares + shift**2 * n * (counts - n) / counts
         squares, pooled = self.squares[here], self.pooled[at(pair.alternative)]
-        self.noise_var[here] = _shrunk_variance(squares, counts, pooled)
+        self.noise_var[here] = _shrunk_variance(squares, counts - 1, pooled)
         # After a pilot with no noise at all, the first sign of it casts doubt on every pair.
-        if (first_noise := (pooled == 0) & (squares > 0)).any():
-            self.pooled[first_noise] = (squares / (counts - 1))[first_noise][:, None]
+        first_noise = (pooled == 0) & (squares > 0)
+        if revised := bool(np.count_nonzero(first_noise)):
+            self.pooled[first_noise] = (squares / np.maximum(counts - 1, 1))[first_noise][:, None]
             self.noise_var[...] = self._all_noise()
-        return bool(first_noise.any())
+        return revised
 
     def _all_noise(self) -> Array:
-        return _shrunk_variance(self.squares, self.counts, self.pooled[..., None])
+        freedom = np.maximum(self.counts - 1, 0)
+        return _shrunk_variance(self.squares, freedom, self.pooled[..., None])
 
 
-def _summarise(outputs: Array) -> tuple[Array, Array]:
+def summarise(outputs: Array) -> tuple[Any, Any]:
     """Return the mean and the sum of squared deviations; equal outputs give exactly zero."""
+    first, n = outputs[..., 0], outputs.shape[-1]
+    if n == 1:
+        return first, np.zeros(first.shape)
     offsets = outputs - outputs[..., :1]
-    mean = offsets.mean(axis=-1)
-    return outputs[..., 0] + mean, ((offsets - mean[..., None]) ** 2).sum(axis=-1)
+    mean = offsets.sum(axis=-1) / n
+    offsets -= mean[..., None]
+    return first + mean, (offsets * offsets).sum(axis=-1)
 
 
-def _shrunk_variance(squares: Array, counts: Array, pooled: Array) -> Array:
-    return (POOLED_WEIGHT * pooled + squares) / (POOLED_WEIGHT + np.maximum(counts - 1, 0))
+def _shrunk_variance(squares: Array, freedom: Array, pooled: Array) -> Array:
+    return (POOLED_WEIGHT * pooled + squares) / (POOLED_WEIGHT + freedom)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array
+from robustrs.arrays import TINY, Array
 from robustrs.checks import numbers, points
 
 
@@ -26,7 +26,7 @@ class TruncatedNormal(Covariates):
     """Independent normals cut off at the box; ``mean`` and ``sd`` are numbers, or ``(d,)``."""
 
     def __init__(self, mean: ArrayLike, sd: ArrayLike) -> None:
-        self.mean, self.sd = numbers(mean, "mean"), numbers(sd, "sd", least=np.finfo(float).tiny)
+        self.mean, self.sd = numbers(mean, "mean"), numbers(sd, "sd", least=TINY)
 
     def sample(self, bounds: Array, n: int, rng: np.random.Generator) -> Array:
         from scipy.stats import truncnorm  # slow to import

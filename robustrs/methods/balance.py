@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array, at
+from robustrs.arrays import Array, as_loss, at
 from robustrs.checks import number, numbers, per_pair, table
 from robustrs.methods.criteria import Criterion
 
@@ -117,7 +117,7 @@ def optimal_shares(means: ArrayLike, noise_sd: ArrayLike, *, maximize: bool = Fa
 
     .. math:: (\alpha_{wj} / \sigma_{wj})^2 = \sum_{i \ne w} (\alpha_{ij} / \sigma_{ij})^2
     """
-    loss = table(numbers(means, "means"), "means") * (-1 if maximize else 1)
+    loss = as_loss(table(numbers(means, "means"), "means"), maximize)
     sd = per_pair(numbers(noise_sd, "noise_sd", least=0), "noise_sd", loss.shape)
     gap, winners = loss - loss.min(axis=0), loss.argmin(axis=0)
     votes = count_votes(winners, len(loss))

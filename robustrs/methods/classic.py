@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robustrs.arrays import Array, at
+from robustrs.arrays import TINY, Array, at
 from robustrs.beliefs import Belief
 from robustrs.labels import Labels, plural
 from robustrs.methods.criteria import Average, best_rival
@@ -63,16 +63,16 @@ class OCBA(Policy):
 
     def shares(self, belief: Belief) -> Array:
         """Return the ideal share of the budget for each pair, shape ``(..., M, K)``."""
-        loss, noise = belief.loss.mean(axis=-1), np.sqrt(belief.noise_var)
-        sigma = noise.mean(axis=-1)
-        leads = np.arange(loss.shape[-1]) == loss.argmin(axis=-1, keepdims=True)
-        gap = np.where(leads, np.inf, loss - loss.min(axis=-1, keepdims=True))
+        noise = np.sqrt(belief.noise_var)
+        loss, sigma = belief.loss.sum(axis=-1), noise.sum(axis=-1)  # K × the averages; K cancels
+        leader = at(loss.argmin(axis=-1))
         # An exact tie asks for an infinite share; a gap far below the noise stands in for it.
-        gap = np.maximum(gap, 1e-9 * sigma.max(axis=-1, keepdims=True))
-        pressure = sigma / np.where(gap > 0, gap, np.inf) ** 2  # N_i / σ_i
-        pressure = np.where(leads, np.linalg.norm(pressure, axis=-1, keepdims=True), pressure)
-        ideal = pressure[..., None] * noise
-        ideal = np.where(ideal.any(axis=(-2, -1), keepdims=True), ideal, 1.0)  # nothing to learn
+        least = 1e-9 * sigma[at(sigma.argmax(axis=-1))] + TINY
+        gap = np.maximum(loss - loss[leader][..., None], least[..., None])
+        gap[leader] = np.inf
+        pressure = sigma / gap / gap  # N_i / σ_i
+        pressure[leader] = np.sqrt(np.vecdot(pressure, pressure))
+        ideal = pressure[..., None] * noise + TINY  # equal shares if there is nothing to learn
         return ideal / ideal.sum(axis=(-2, -1), keepdims=True)
 
     def scores(self, belief: Belief, n: int = 1) -> Array:

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from robustrs.arrays import Array, Pair
+from robustrs.arrays import Array, Pair, as_loss
 from robustrs.beliefs.kernels import MATERN, Kernel
 from robustrs.checks import number, whole
 from robustrs.inputs.covariates import Uniform
@@ -104,7 +104,7 @@ class BinnedElimination(CovariatePolicy):
             np.ones(belief.alternatives, bool),
         )
         for k in np.flatnonzero((cells[1:] == cells[0]).all(axis=1)):
-            totals[history[k].alternative] += history[k].mean * (-1 if belief.maximize else 1)
+            totals[history[k].alternative] += as_loss(history[k].mean, belief.maximize)
             counts[history[k].alternative] += 1
             if (rounds := counts[alive].min()) == counts[alive].max():
                 slack = 2 * math.sqrt(2 * max(1, math.log(horizon / rounds)) / rounds) * spread

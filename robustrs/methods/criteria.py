@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array, at
+from robustrs.arrays import Array, as_loss, at
 from robustrs.checks import numbers
 from robustrs.labels import rounded
 
@@ -30,11 +30,11 @@ class Criterion(ABC):
     def _as_loss(self, means: ArrayLike, maximize: bool) -> Array:
         means = numbers(means, "means")
         means = means.reshape(-1, 1) if means.ndim < 2 else means
-        return -means if maximize else means
+        return as_loss(means, maximize)
 
     def values(self, means: ArrayLike, *, maximize: bool = False) -> Array:
         """Return each alternative's value as the user would state it, shape ``(..., M)``."""
-        return self.losses(means, maximize=maximize) * (-1 if maximize else 1)
+        return as_loss(self.losses(means, maximize=maximize), maximize)  # turns the sign back
 
     def best(self, means: ArrayLike, *, maximize: bool = False) -> Array:
         """Return the position of the best alternative, the first of a tie, shape ``(...)``."""

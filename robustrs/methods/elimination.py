@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robustrs.arrays import Array, Pair
+from robustrs.arrays import Array, Pair, as_loss
 from robustrs.beliefs.stream import Stream, Window
 from robustrs.checks import number, probability, whole
 from robustrs.labels import Labels, plural
@@ -86,7 +86,7 @@ class Elimination(Policy):
             return Verdict(scores, Pair(alive, None), alive[0], gap, 0, None, None, stop=gap == 0)
         window = self.window(belief)
         kept = window.stages
-        loss = -window.mean if belief.maximize else window.mean
+        loss = as_loss(window.mean, belief.maximize)
         leader = int(loss.argmin())
         if not self.is_warm(belief, window):
             return Verdict(scores, Pair(alive, None), alive[leader], np.inf, kept, None, None)

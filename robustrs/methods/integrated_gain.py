@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustrs.arrays import Array
+from robustrs.arrays import Array, as_loss
 from robustrs.beliefs.covariate_belief import CovariateBelief, Field, evaluate
 from robustrs.beliefs.likelihood import NUGGET
 from robustrs.methods.criteria import best_rival
@@ -42,7 +42,7 @@ class IntegratedGain:
 
     def audience(self, v: Array) -> Audience:
         near = self.surfaces.near(v)
-        loss = self.surfaces.mean(v, near).T * (-1 if self.belief.maximize else 1)
+        loss = as_loss(self.surfaces.mean(v, near).T, self.belief.maximize)
         return Audience(v, near, np.abs(loss - best_rival(loss)).T)
 
     def audiences(self, v: Array, size: int) -> Iterator[Audience]:

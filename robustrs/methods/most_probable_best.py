@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustrs.arrays import Array, Pair, at, by_scenario
+from robustrs.arrays import Array, Pair, as_loss, at, by_scenario
 from robustrs.beliefs import Belief, IndependentNormal
 from robustrs.labels import Labels
 from robustrs.methods.balance import ProbabilityOfBest, balance_weights, count_votes, rates
@@ -106,7 +106,7 @@ class ContextualOCBA(Policy):
             array.mT[column][..., None]
             for array in (belief.mean, belief.variance, belief.noise_var)
         )
-        loss = -mean if belief.maximize else mean
+        loss = as_loss(mean, belief.maximize)
         ballot.rates.mT[column] = evidence = self._rates(loss, variance, noise_var)[..., 0]
         scores.mT[column] = _scores(ballot.weights.mT[column], evidence)
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array, Pair, Seed
+from robustrs.arrays import Array, Pair, Seed, at
 from robustrs.beliefs import Belief, IndependentNormal, Tally
 from robustrs.checks import numbers
 from robustrs.labels import Labels, from_log, plural
@@ -122,7 +122,10 @@ def highest(scores: Array, counts: Array) -> Pair:
     """Return the top-scoring pair; of a tie, the least sampled, then the first by scenario."""
     if scores.shape != counts.shape:
         raise ValueError(f"A policy gave scores of shape {scores.shape}; give {counts.shape}.")
-    top = scores.max(axis=(-2, -1), keepdims=True)
+    first = first_by_scenario(scores)
+    top = scores[at(*first)][..., None, None]
+    if np.count_nonzero(scores < top) == scores.size - top.size:  # no tie, and no NaN
+        return first
     if np.isnan(top).any():
         raise ValueError("A policy gave a score of NaN. Look for 0/0 or inf − inf in its scores.")
     return first_by_scenario(np.where(scores == top, -counts, -np.inf))
@@ -130,7 +133,7 @@ def highest(scores: Array, counts: Array) -> Pair:
 
 def first_by_scenario(scores: Array) -> Pair:
     """Return the first top-scoring pair, reading one scenario after another."""
-    j, i = np.divmod(scores.mT.reshape(*scores.shape[:-2], -1).argmax(axis=-1), scores.shape[-2])
+    j, i = divmod(scores.mT.reshape(*scores.shape[:-2], -1).argmax(axis=-1), scores.shape[-2])
     return Pair(i, j)
 
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array
+from robustrs.arrays import Array, as_loss
 from robustrs.beliefs.correlated import checked_covariance
 from robustrs.beliefs.stream import Stream, Window
 from robustrs.checks import number, numbers
@@ -91,7 +91,7 @@ class _InputAware(Elimination):
         if not isinstance(self.drop, str):
             return self.drop
         window = stream.window(USUAL_DROP, stream.blind_stages)
-        i, j = np.argsort(-window.mean if stream.maximize else window.mean)[:2]
+        i, j = np.argsort(as_loss(window.mean, stream.maximize))[:2]
         slope = window.gradients[i] - window.gradients[j]
         from_input = slope @ (stream.data_covariance / stream.data_counts) @ slope
         from_noise = difference_variance(window.covariance)[i, j] / stream.sums[-1].replications

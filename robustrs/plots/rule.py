@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.colors import ListedColormap, Normalize
 
-from robustrs.arrays import Array
+from robustrs.arrays import Array, as_loss
 from robustrs.methods.ikg import AscentDecision
 from robustrs.plots.marks import LEGEND
 from robustrs.plots.style import (
@@ -47,7 +47,7 @@ class RuleView(View):
 
     def true_rule(self) -> Array:
         assert self.truth is not None
-        return (self.truth * (-1 if self.run.problem.maximize else 1)).argmin(axis=0)
+        return as_loss(self.truth, self.run.problem.maximize).argmin(axis=0)
 
     def legend(self) -> dict[str, dict[str, Any]]:
         names = [plain(shorten(self.labels.row(i), 16)) for i in range(len(self.colours))][:12]

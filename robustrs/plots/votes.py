@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from robustrs.arrays import TINY
 from robustrs.beliefs import Belief
 from robustrs.methods import ContextualOCBA, ProbabilityOfBest
 from robustrs.methods.most_probable_best import BalanceDecision
@@ -97,7 +98,7 @@ class VotesView(View):
                 self.balance.move(np.zeros(2))
 
     def _move_balance(self, decision: BalanceDecision) -> None:
-        product = np.ma.masked_invalid(-decision.scores) + np.finfo(float).tiny
+        product = np.ma.masked_invalid(-decision.scores) + TINY
         self.scores.move(product.min() / product, decision.pair)
         self.weakest.set_data(*np.reshape(decision.weakest, (2, 1)))
         sides = np.array(decision.balance)

@@ -45,14 +45,15 @@ class Simulated(ABC):
 
     def checked(self, outputs: ArrayLike, pair: Pair, n: int) -> Array:
         """Return ``outputs`` as ``n`` finite floats, or say which pair's are not."""
-        name = f"The outputs for {self.labels.pair(pair)}"
-        cure = f"The simulator must return n={n} finite numbers, one per replication."
         try:
-            array = numbers(outputs, name)
+            array = numbers(outputs, "its outputs")
+            if array.shape != (n,):
+                raise ValueError(f"its outputs have shape {array.shape}, not ({n},).")
         except ValueError as error:
-            raise ValueError(f"{error} {cure}") from None
-        if array.shape != (n,):
-            raise ValueError(f"{name} have shape {array.shape}, not ({n},). {cure}")
+            raise ValueError(
+                f"For {self.labels.pair(pair)}, {error} The simulator must return n={n} finite "
+                "numbers, one per replication."
+            ) from None
         return array
 
     @abstractmethod

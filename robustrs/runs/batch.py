@@ -31,7 +31,7 @@ class Batch:
     def sample(self, pair: Pair, n: int, rng: np.random.Generator) -> Array:
         """Simulate each repeat's own pair ``n`` times; the result has shape ``(repeats, n)``."""
         repeats, _, scenarios = self.shape
-        i, j = (np.broadcast_to(position, repeats) for position in pair)
+        i, j = (p if np.ndim(p) else np.full(repeats, p) for p in pair)
         if self._normal is not None:
             mean, sd = (table[at(i, j)][:, None] for table in self._normal)
             return mean + sd * rng.standard_normal((repeats, n))

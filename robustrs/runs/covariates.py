@@ -22,6 +22,8 @@ class CovariatePlan(Plan):
     the noise is known, and otherwise 3 to 10: as many as 30% of the budget buys.
     """
 
+    checkpoint_every = 1  # a copy of this belief is free, and an update may refit its prior
+
     def __init__(
         self,
         problem: CovariateProblem,

@@ -33,12 +33,12 @@ class Driver:
     def ask(self) -> tuple[Pair, int] | None:
         """Return the pair to sample and how many times, or ``None`` if the run is over."""
         if self.belief is None:
-            return self.design[len(self.pilot)], self.plan.pilot
+            return self._next_pair(), self.plan.pilot
         if (left := self.plan.budget - self.spent) <= 0:
             return None
         if not self.partner and self.decision().stop:
             return None
-        pair = self.partner or self.decision().pair
+        pair = self._next_pair()
         price = self.plan.price(pair)
         n = int(min(self.plan.per_step, left / price))
         n -= self.spent + n * price > self.plan.budget  # not even by rounding
@@ -46,9 +46,8 @@ class Driver:
 
     def tell(self, outputs: Any) -> None:
         """Take the outputs, of shape ``(..., n)``, for what :meth:`ask` returned."""
-        asked = self.ask()
-        assert asked is not None
-        self.take(asked[0], outputs, self._pending.partner if self._pending else None)
+        pair = self._next_pair()
+        self.take(pair, outputs, self._pending.partner if self._pending else None)
 
     def take(self, pair: Pair, outputs: Any, partner: Pair | None = None) -> None:
         """Take outputs without asking the policy: a saved run is replayed this way."""
@@ -84,6 +83,18 @@ class Driver:
                 self.belief, self.turn(self.step, self.spent, self.plan.budget, previous)
             )
         return self._pending
+
+    def stream(self, *key: int) -> np.random.Generator:
+        """Return the random stream that is derived from the seed and ``key``."""
+        words: Any = (self.seed, *key)
+        if self.seed >= 2**32 > max(key):  # split as NumPy would, which takes it twice as long
+            words = np.array((self.seed % 2**32, self.seed // 2**32, *key), np.uint32)
+        return np.random.Generator(np.random.PCG64(words))
+
+    def _next_pair(self) -> Pair:
+        if self.belief is None:
+            return self.design[len(self.pilot)]
+        return self.partner or self.decision().pair
 
     def _end_pilot(self) -> None:
         belief = self.plan.first_belief(self.design, self.pilot)

@@ -67,13 +67,14 @@ class Job:
         policy, criterion = prepared(self.policy, first), self.criterion.prepare(first)
         setting = Batch(self.problems) if getattr(self.truth, "ndim", 0) == 3 else first
         plan = plan_for(setting, policy, rules.budget, rules.pilot, rules.per_step)
-        driver, rng = Driver(plan, policy, self.seed), np.random.default_rng((self.seed, SIMULATOR))
-        grades = []
+        driver = Driver(plan, policy, self.seed)
+        rng, grades = driver.stream(SIMULATOR), []
         for point in rules.points:
-            while (asked := driver.ask()) and driver.spent + asked[1] * plan.price(
-                asked[0]
-            ) <= point:
-                driver.tell(setting.sample(*asked, rng))
+            while asked := driver.ask():
+                pair, n = asked
+                if driver.spent + n * plan.price(pair) > point:
+                    break
+                driver.tell(setting.sample(pair, n, rng))
             grades.append(
                 criterion.grades(driver.belief, self.truth) | self._measured(driver.belief)
             )

@@ -20,6 +20,7 @@ class Plan(ABC):
     pilot: int
     pairs: int
     per_step: int
+    checkpoint_every = 32  # steps, at first: a revisited step is replayed from the last one
 
     @abstractmethod
     def design(self, rng: Seed) -> list[Pair]:

@@ -56,22 +56,22 @@ class Record(Sequence[Step]):
         self._problem, self._driver = problem, driver
         self.log: list[Entry] = []
         self._checkpoints: list[Any] = []
-        self._spacing = 4
+        self._spacing = driver.plan.checkpoint_every
 
     def append(self, pair: Pair, outputs: Any) -> None:
         """Log a step that the driver is about to be told."""
         driver = self._driver
-        count = len(self._checkpoints)
-        is_full = (
-            count >= MOST_CHECKPOINTS or count * getattr(driver.belief, "nbytes", 0) > MOST_BYTES
-        )
-        if is_full and count > 1:
+        if len(self.log) % self._spacing == 0:
+            self._checkpoint(driver.belief)
+        is_partner = driver.partner is not None
+        self.log.append(Entry(pair, outputs, driver.spent, driver.plan.budget, is_partner))
+
+    def _checkpoint(self, belief: Any) -> None:
+        """Keep a copy of the belief; when there are too many, keep every other one."""
+        self._checkpoints.append(belief.copy())
+        most = min(MOST_CHECKPOINTS, MOST_BYTES / max(belief.nbytes, 1))
+        if len(self._checkpoints) > max(most, 2):
             self._checkpoints, self._spacing = self._checkpoints[::2], 2 * self._spacing
-        if len(self) % self._spacing == 0:
-            self._checkpoints.append(driver.belief.copy())
-        self.log.append(
-            Entry(pair, outputs, driver.spent, driver.plan.budget, driver.partner is not None)
-        )
 
     def spent_after(self, steps: int) -> float:
         """Return how much of the budget was gone after this many steps."""

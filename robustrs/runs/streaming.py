@@ -179,7 +179,7 @@ class StreamingRun(Run):
             self.tell(own)
 
     def _stage_rng(self) -> np.random.Generator:
-        return np.random.default_rng((self._driver.seed, SIMULATOR, self._driver.step))
+        return self._driver.stream(SIMULATOR, self._driver.step)
 
     def _begin_stage(self, survivors: int) -> bool:
         """Take the next batch and draw the inputs, if there are data and the budget allows."""
