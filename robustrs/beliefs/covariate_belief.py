@@ -63,10 +63,8 @@ class CovariateBelief:
     ) -> None:
         self.bounds, self.maximize, self._pools_noise = bounds, maximize, noise_var is None
         self.alternatives, self.history, self.pilot_size = alternatives, tuple(pilot), len(pilot)
-        self._given, self.noise_var = (
-            prior,
-            self._pooled_noise() if noise_var is None else noise_var,
-        )
+        self._given = prior
+        self.noise_var = self._pooled_noise() if noise_var is None else noise_var
         self._rebuild()
 
     def mean(self, x: ArrayLike) -> Array:

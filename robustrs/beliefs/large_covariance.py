@@ -33,10 +33,8 @@ class LargeCovariance:
             self._fold()
         if self._used == len(self._terms):
             room = self._used + FOLD_EVERY
-            self._terms, self._weights = (
-                np.resize(self._terms, (room, self._size)),
-                np.resize(self._weights, room),
-            )
+            self._terms = np.resize(self._terms, (room, self._size))
+            self._weights = np.resize(self._weights, room)
         self._terms[self._used], self._weights[self._used] = term, weight
         self._used += 1
         self.diagonal -= weight * term**2

@@ -135,11 +135,9 @@ class Stream:
 
     def update(self, pair: Pair, stage: Stage) -> bool:
         """Take in a stage in which the designs ``pair.alternative`` were simulated."""
-        self.inputs, self.alive, m = (
-            self.inputs_after(stage.batch),
-            pair.alternative,
-            len(stage.draws),
-        )
+        self.inputs = self.inputs_after(stage.batch)
+        self.alive = pair.alternative
+        m = len(stage.draws)
         if not self.stage:  # outputs are measured from the first, so that an offset costs no digits
             self._origin = stage.outputs[:, 0].copy()
         self.blind_stages += any(estimate.scatter[0, 0] == 0 for estimate in self.inputs)

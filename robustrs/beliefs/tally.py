@@ -35,10 +35,8 @@ class Tally(Batched):
         if noise_sd is not None:
             self.noise_var = by_scenario(np.broadcast_to(noise_sd**2, self.counts.shape))
         else:
-            squares, freedom = (
-                self.squares.sum(axis=-1),
-                np.maximum(self.counts - 1, 0).sum(axis=-1),
-            )
+            squares = self.squares.sum(axis=-1)
+            freedom = np.maximum(self.counts - 1, 0).sum(axis=-1)
             overall = squares.sum(axis=-1, keepdims=True) / freedom.sum(axis=-1, keepdims=True)
             self.pooled = np.where(squares > 0, squares / np.maximum(freedom, 1), overall)
             self.noise_var = by_scenario(self._all_noise())

@@ -62,11 +62,9 @@ def every_answer(
     Bayesian bootstrap. ``delta`` is the smallest difference in output that matters. ``options``
     go to :class:`Problem`: ``maximize``, and the names.
     """
-    rng, model, alternatives = (
-        np.random.default_rng(rng),
-        rs.BayesianBootstrap(data),
-        list(alternatives),
-    )
+    rng = np.random.default_rng(rng)
+    model = rs.BayesianBootstrap(data)
+    alternatives = list(alternatives)
     rs.RiskSet(0, alpha=alpha, delta=delta)  # refuse bad values before any simulation
     plug_in = rs.Problem(simulate, alternatives, [model.plug_in()], **options)
     uncertain = rs.Problem(simulate, alternatives, model.sample(scenarios, rng), **options)

@@ -115,8 +115,6 @@ class Normal(Family):
 
     def score(self, theta: Array, x: Array) -> Array:
         variance = self.variance(theta) or np.inf
-        by_mean, by_variance = (
-            (x - theta[0]) / variance,
-            ((x - theta[0]) ** 2 / variance - 1) / (2 * variance),
-        )
+        by_mean = (x - theta[0]) / variance
+        by_variance = ((x - theta[0]) ** 2 / variance - 1) / (2 * variance)
         return np.column_stack([by_mean - 2 * theta[0] * by_variance, by_variance])

@@ -99,10 +99,8 @@ class BinnedElimination(CovariatePolicy):
         spread = self.spread or 4 * belief.surfaces.prior.variance**0.5
         horizon = turn.budget / turn.n / self.bins ** len(x)
 
-        (totals, counts), alive = (
-            np.zeros((2, belief.alternatives)),
-            np.ones(belief.alternatives, bool),
-        )
+        totals, counts = np.zeros((2, belief.alternatives))
+        alive = np.ones(belief.alternatives, bool)
         for k in np.flatnonzero((cells[1:] == cells[0]).all(axis=1)):
             totals[history[k].alternative] += as_loss(history[k].mean, belief.maximize)
             counts[history[k].alternative] += 1

@@ -124,11 +124,9 @@ class ContextualOCBA(Policy):
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         assert isinstance(decision, BalanceDecision)
-        opening, weakest, ballot = (
-            f"Sample {labels.pair(decision.pair)}",
-            decision.weakest,
-            decision.ballot,
-        )
+        opening = f"Sample {labels.pair(decision.pair)}"
+        weakest = decision.weakest
+        ballot = decision.ballot
         if decision.scores[weakest] == -np.inf:
             return f"{opening}: no vote that matters is in doubt, and none has fewer samples."
         product = f"W∘G = {ballot.weights[weakest]:g} × {ballot.rates[weakest]:.3g}"

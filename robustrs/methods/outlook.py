@@ -92,10 +92,8 @@ class Outlook:
     def log_change(self, square: Array) -> Array:
         """Return the log of K times (30), the mean of a folded normal: |a₁| + 2 a₂ L(a₁ / a₂)."""
         variance = np.maximum(self.variance - square, self.least)
-        now, then = (
-            np.abs(self.margin) / np.sqrt(self.variance),
-            np.abs(self.margin) / np.sqrt(variance),
-        )
+        now = np.abs(self.margin) / np.sqrt(self.variance)
+        then = np.abs(self.margin) / np.sqrt(variance)
         with np.errstate(all="ignore"):
             tail = log_ndtr(-now)
             log_a1 = tail + np.log(-np.expm1(np.minimum(log_ndtr(-then) - tail, 0)))

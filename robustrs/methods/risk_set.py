@@ -101,10 +101,8 @@ class RiskSet(Criterion):
         if not self.cvar:
             return self.probabilities(mean, sd) > self.alpha * (1 + 1e-12)
         # Bisect for the 1 − α quantile t; then CVaR = t + E[(advantage − t)⁺] / α.
-        low, high = (
-            (mean - 9 * sd).min(axis=-1, keepdims=True),
-            (mean + 9 * sd).max(axis=-1, keepdims=True),
-        )
+        low = (mean - 9 * sd).min(axis=-1, keepdims=True)
+        high = (mean + 9 * sd).max(axis=-1, keepdims=True)
         for _ in range(60):
             t = (low + high) / 2
             too_low = _exceeds(mean, sd, t)[..., None] > self.alpha

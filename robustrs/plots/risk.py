@@ -63,10 +63,8 @@ class RiskView(View):
             ylim=padded([criterion.delta - reach, criterion.delta + reach]),
         )
 
-        self.alone, self.paired = (
-            Bars(self, scores, alternatives, SCORE),
-            self.marker(scores, **PAIRED),
-        )
+        self.alone = Bars(self, scores, alternatives, SCORE)
+        self.paired = self.marker(scores, **PAIRED)
         scores.set(title=f"Score: {run.policy.score_name}", ylim=(0, 1.08))
         scores.set_yticks([0, 1], self.score_ticks)
         self.empty_at_start(scores)

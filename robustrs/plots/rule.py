@@ -92,10 +92,8 @@ class LineView(RuleView):
         self.means = [self.marker(bands, **style) for style in styles]
         self.true_curves = [self.marker(bands, color=c, ls=":", lw=1.5) for c in self.colours]
         self.seen = [self.marker(bands, color=c, marker="o", ms=4, ls="") for c in self.colours]
-        self.old, self.sampled = (
-            self.marker(bands, color=BEFORE, lw=1.2),
-            self.marker(bands, **CHOSEN),
-        )
+        self.old = self.marker(bands, color=BEFORE, lw=1.2)
+        self.sampled = self.marker(bands, **CHOSEN)
         ends = [] if self.truth is None else [self.truth]
         for belief in run.steps.belief_after(0), run.belief:
             ends += [belief.mean(self.points) + k * belief.sd(self.points) for k in (-2, 2)]
@@ -124,10 +122,8 @@ class LineView(RuleView):
             range=(x[0], x[-1]),
             color="#dddddd",
         )
-        self.rug, self.rug_height = (
-            self.marker(crowd, color=TRUTH, marker="|", ms=14, ls=""),
-            heights.max() / 2,
-        )
+        self.rug = self.marker(crowd, color=TRUTH, marker="|", ms=14, ls="")
+        self.rug_height = heights.max() / 2
         crowd.set(
             title="Who asks (grey), and the samples", xlabel=plain(labels.scenarios[0]), yticks=[]
         )
@@ -200,16 +196,12 @@ class MapView(RuleView):
             edges = np.linspace(bounds[:2, 0], bounds[:2, 1], side + 1).T
             return self.moving(axes.pcolormesh(*edges, np.zeros((side, side)), **style))
 
-        self.rule, self.scores = (
-            mesh(rule, self.side, **self.rule_colours()),
-            mesh(scores, 16, cmap="Purples", vmin=0, vmax=1),
-        )
+        self.rule = mesh(rule, self.side, **self.rule_colours())
+        self.scores = mesh(scores, 16, cmap="Purples", vmin=0, vmax=1)
         self.wrong = self.marker(rule, color=TRUTH, marker="x", ms=3, mew=0.8, ls="")
         self.seen = self.marker(rule, color="white", mec="black", marker="o", ms=4, ls="")
-        self.path, self.sampled = (
-            self.marker(scores, **PATH),
-            [self.marker(a, **CHOSEN, clip_on=False) for a in (rule, scores)],
-        )
+        self.path = self.marker(scores, **PATH)
+        self.sampled = [self.marker(a, **CHOSEN, clip_on=False) for a in (rule, scores)]
         self.figure.colorbar(self.scores, ax=scores, pad=0.02).set_ticks(
             [0, 1], labels=["zero", "highest"]
         )

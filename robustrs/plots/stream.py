@@ -72,10 +72,8 @@ class StreamView(View):
             self.moving(bands.add_collection(PolyCollection([], color=c, lw=0)))
             for c in (SCORE, COUNT)
         ]
-        self.behind, self.truly = (
-            self.marker(bands, **BEHIND | {"ms": 1.2 * width}),
-            self.marker(bands, **CROSS),
-        )
+        self.behind = self.marker(bands, **BEHIND | {"ms": 1.2 * width})
+        self.truly = self.marker(bands, **CROSS)
         self.star = self.marker(bands, **STAR, clip_on=False)
         low: Any = {"rotation": 90, "ha": "center", "va": "bottom", "size": 10, "color": "#666666"}
         self.notes = [
@@ -100,10 +98,8 @@ class StreamView(View):
             sizes, sums = np.array([(len(data), data.sum()) for data in own]).T
             means = np.divide(sums, sizes, out=np.full(len(own), np.nan), where=sizes > 0)
             colour = SERIES[k % len(SERIES)]
-            dots, line = (
-                self.marker(axes, **KEPT | {"color": colour, "alpha": 0.35}),
-                self.marker(axes, color=colour, zorder=3),
-            )
+            dots = self.marker(axes, **KEPT | {"color": colour, "alpha": 0.35})
+            line = self.marker(axes, color=colour, zorder=3)
             self.traces += [(dots, means), (line, sums.cumsum() / sizes.cumsum())]
         if self.traces:
             values = np.concatenate([values for _, values in self.traces])
@@ -166,10 +162,8 @@ class StreamView(View):
             column = x.searchsorted(verdict.leader)
             behind, width, share = (a[:, column] for a in (verdict.behind, *verdict.bands))
         # The parts stand side by side, because a logarithmic scale would distort a stack.
-        edges, height = (
-            x - 0.35 + 0.7 * np.nan_to_num([0 * share, share, 0 * share + 1]),
-            np.minimum(np.nan_to_num(width), self.top),
-        )
+        edges = x - 0.35 + 0.7 * np.nan_to_num([0 * share, share, 0 * share + 1])
+        height = np.minimum(np.nan_to_num(width), self.top)
         for part, left, right in zip(self.parts, edges, edges[1:], strict=False):
             part.set_verts(
                 np.transpose(

@@ -62,11 +62,9 @@ def quadratic(data: int = 10, replications: int = 10, *, random: bool = False) -
 
 def _inventory_cost(level: int, demands: Array) -> Array:
     """Return the total cost of producing up to ``level``, for demands of shape ``(n, periods)``."""
-    stock, made, cost = (
-        np.full(len(demands), float(level)),
-        np.zeros(len(demands)),
-        np.zeros(len(demands)),
-    )
+    stock = np.full(len(demands), float(level))
+    made = np.zeros(len(demands))
+    cost = np.zeros(len(demands))
     for demand in demands.T:
         stock += made - demand
         cost += HOLDING * made + np.maximum(HOLDING * stock, -BACKLOG * stock)

@@ -157,11 +157,9 @@ class StreamingRun(Run):
         )
 
     def _restore(self, arrays: dict[str, Array]) -> None:
-        inputs, data, outputs = (
-            len(self._latest.inputs),
-            iter(unpack(arrays, "data")),
-            iter(unpack(arrays, "outputs")),
-        )
+        inputs = len(self._latest.inputs)
+        data = iter(unpack(arrays, "data"))
+        outputs = iter(unpack(arrays, "outputs"))
         self._arrivals.waiting.extend(map(list, zip(*[data] * inputs, strict=True)))
         for alive, draws in zip(unpack(arrays, "alive"), unpack(arrays, "draws"), strict=True):
             own = next(outputs).reshape(len(alive), -1)

@@ -53,10 +53,8 @@ class Game(Panel):
             self._button(name, partial(self.sample, i))
             for i, name in enumerate(labels.alternatives)
         ]
-        self.undo_button, self.hint_button = (
-            self._button("Undo", self.undo),
-            self._button("Hint", self.hint),
-        )
+        self.undo_button = self._button("Undo", self.undo)
+        self.hint_button = self._button("Hint", self.hint)
         where = [self.scenario] * (problem.shape[1] > 1)
         row = [
             *where,

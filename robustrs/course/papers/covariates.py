@@ -25,10 +25,8 @@ def main_experiment(name: str, d: int, repeats: int, rng: Seed, **options: Any) 
     """Run P1, P2 or P3 of Section 5, with its baselines."""
     policies: list[rs.Policy]
     if name == "P3":
-        problem, policies = (
-            griewank(d, cost=griewank_cost),
-            [IKG, rs.IKG(paper=True, heed_cost=False)],
-        )
+        problem = griewank(d, cost=griewank_cost)
+        policies = [IKG, rs.IKG(paper=True, heed_cost=False)]
     else:
         problem = griewank(d, covariates=rs.TruncatedNormal(0, 4) if name == "P2" else None)
         binned = rs.BinnedElimination(BINS[name][d], spread=2 * 1.5 ** (d - 1))

@@ -133,10 +133,8 @@ def ambulance_run(site: int, rng: Seed, scenarios: int = 150, **options: Any) ->
     worlds = rs.BayesianBootstrap(rs.problems.ambulance_calls(), concentration=1).sample(
         scenarios, rng
     )
-    problem, policy = (
-        rs.problems.ambulances(worlds),
-        rs.SRSI(site, alpha=0.1, delta=1, design=108, **options),
-    )
+    problem = rs.problems.ambulances(worlds)
+    policy = rs.SRSI(site, alpha=0.1, delta=1, design=108, **options)
     return rs.run(problem, policy, budget=2 * (108 + 150), pilot=2, per_step=2, rng=rng)
 
 

@@ -125,14 +125,12 @@ def _read(
     )
     least, label = most if delimiter == SPACES else 0, int(k == 0)
 
-    cells, lines, missing, blank, totals, labelled = (
-        [],
-        [],
-        list[int](),
-        list[int](),
-        [],
-        deque[Row](maxlen=3),
-    )
+    cells = []
+    lines = []
+    missing = list[int]()
+    blank = list[int]()
+    totals = []
+    labelled = deque[Row](maxlen=3)
     for line, row in chain(body, rows):
         size = len(row)
         if not least <= size <= most and width(row) and not least <= width(row) <= most:
