@@ -1,12 +1,17 @@
 """Checks on what users pass in. Each returns the clean value, or says what to change."""
 
 import os
+from contextlib import suppress
+from functools import cache
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from robustrs.arrays import TINY, Array
+
+CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 
 
 def whole(value: Any, name: str, least: int = 1) -> int:
@@ -54,15 +59,24 @@ def probability(value: Any, name: str) -> float:
 
 def fits_in_memory(floats: float, request: str, cure: str) -> None:
     """Refuse at once a request for more numbers than this computer can hold."""
-    try:
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):  # Windows, or a browser
-        memory = 32 * 10**9
-    if 8 * floats > memory:
+    if 8 * floats > _memory():
         raise ValueError(
-            f"{request} needs about {8 * floats / 1e9:,.0f} GB, and there are "
-            f"{memory / 1e9:.0f} GB. {cure}"
+            f"{request} needs about {8 * floats / 1e9:,.1f} GB, and there are "
+            f"{_memory() / 1e9:.1f} GB. {cure}"
         )
+
+
+@cache
+def _memory() -> int:
+    """Return the bytes of memory: the computer's, or fewer in a container, as on Binder."""
+    try:
+        limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    except (AttributeError, ValueError, OSError):  # Windows, or a browser
+        limits = [32 * 10**9]
+    for path in CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):  # no such file, or it says "max"
+            limits.append(int(Path(path).read_text("ascii")))
+    return min(limits)
 
 
 def observations(data: Any, name: str = "data", *, least: float = -np.inf) -> Array:

@@ -20,14 +20,18 @@ def log_excess(z: ArrayLike) -> Array:
     .. math:: L(z) = E[(Z - |z|)^+] = \varphi(z) - |z|\,\Phi(-|z|)
     """
     z = np.abs(np.asarray(z, dtype=float))
-    # The ratio L / φ is 1 minus nearly 1 far out, so there its asymptotic series takes over.
-    near, far = np.minimum(z, 100.0), np.maximum(z, 100.0)
-    log_ratio_near = np.log1p(-near * np.sqrt(np.pi / 2) * erfcx(near / np.sqrt(2)))
-    with np.errstate(over="ignore"):
-        u = 1 / far**2
-        log_ratio_far = np.log1p(u * (-3 + u * (15 - 105 * u))) - 2 * np.log(far)
-        log_density = -(z**2 + np.log(2 * np.pi)) / 2
-    return log_density + np.where(z < 100, log_ratio_near, log_ratio_far)
+    with np.errstate(over="ignore", divide="ignore"):
+        return np.log(excess_over_density(z)) - (z**2 + np.log(2 * np.pi)) / 2
+
+
+def excess_over_density(z: Array) -> Array:
+    """Return L(z) / φ(z) for z ≥ 0. It falls only like 1 / z², long after both have underflowed."""
+    near = np.minimum(z, 100.0)
+    ratio = 1 - near * np.sqrt(np.pi / 2) * erfcx(near / np.sqrt(2))
+    if np.count_nonzero(is_far := z > 100):  # 1 minus nearly 1: an asymptotic series takes over
+        u = np.maximum(z, 100.0) ** -2
+        return np.where(is_far, u * (1 + u * (-3 + u * (15 - 105 * u))), ratio)
+    return ratio
 
 
 def log_sum(weights: Array, logs: Array) -> Array:

@@ -97,13 +97,11 @@ class CovariateBelief:
         """Take in the ``outputs`` of an alternative at a point."""
         seen = Observation.of(pair, outputs)
         self.history = (*self.history, seen)
-        if self._pools_noise and not np.allclose(self._pooled_noise(), self.noise_var, 0.3, 0):  # type: ignore[arg-type]
+        has_doubled = len(self.history) == 2 * self._fitted_to <= MOST_FITTED
+        if self._pools_noise and self._noise_has_moved():
             self.noise_var = self._pooled_noise()
             self._rebuild()
-        elif (
-            isinstance(self._given, Kernel)
-            and len(self.history) == 2 * self._fitted_to <= MOST_FITTED
-        ):
+        elif has_doubled and isinstance(self._given, Kernel):
             self._rebuild()
         else:
             self.surfaces = self.surfaces.condition(*seen[:3], self._noise_of(seen))
@@ -122,6 +120,10 @@ class CovariateBelief:
             np.bincount(i, w, self.alternatives) for w in (np.subtract(n, 1), squares)
         )
         return np.where(total > 0, total / freedom, total.sum() / freedom.sum())
+
+    def _noise_has_moved(self) -> bool:
+        """Small changes are ignored, because every observation has to be weighed again."""
+        return not np.allclose(self._pooled_noise(), np.asarray(self.noise_var), rtol=0.3, atol=0)
 
     def _for_all(self, x: Array) -> Array:
         return np.broadcast_to(x, (self.alternatives, *x.shape))

@@ -131,6 +131,12 @@ class GaussianProcess(Belief):
         twin._solved = None
         return twin
 
+    def solved_copy(self) -> Self:
+        """Return a copy that brings the posterior along, so that one solution serves both."""
+        twin = self.copy()
+        twin._solved = copy.deepcopy(self._posterior())
+        return twin
+
     def __getitem__(self, index: Any) -> Self:
         if index != ():
             raise IndexError("A Gaussian process has no parts. Index its mean or variance.")
@@ -181,7 +187,7 @@ class GaussianProcess(Belief):
 
     def _solve(self, first: int = 0) -> tuple[Array, LargeCovariance]:
         """Equation (11), for the scenarios from ``first`` on."""
-        from scipy.linalg import solve_triangular  # slow to import
+        from scipy.linalg import blas, solve_triangular  # slow to import
 
         rows, columns = self.prior_variance * self._factors[0], self._factors[1]
         i, j = seen = np.nonzero(self._precision)
@@ -191,7 +197,9 @@ class GaussianProcess(Belief):
         whiten = solve_triangular(root, np.eye(len(i)), lower=True) if len(i) else root
         covariance = LargeCovariance(rows, columns[first:, first:])
         cross = rows[i, :, None] * columns[j, None, first:]
-        terms = whiten @ cross.reshape(len(i), len(covariance.diagonal))
+        terms = cross.reshape(len(i), len(covariance.diagonal))
+        if len(i):  # whiten @ terms, at half the cost: whiten is triangular
+            terms = blas.dtrmm(1, whiten, terms.T, side=1, lower=1, trans_a=1, overwrite_b=1).T
         covariance.start_with(terms)
         shift = (whiten @ (self._value[seen] - self.prior_mean)) @ terms
         return self.prior_mean + shift.reshape(covariance.shape), covariance

@@ -20,6 +20,7 @@ class LargeCovariance:
         self._size = len(rows) * len(columns)
         self._dense: Array | None = None
         self._terms, self._weights, self._used = np.empty((0, self._size)), np.empty(0), 0
+        self._updates = 0
         self.diagonal = np.outer(rows.diagonal(), columns.diagonal()).ravel()
 
     def start_with(self, terms: Array) -> None:
@@ -29,14 +30,14 @@ class LargeCovariance:
 
     def subtract(self, term: Array, weight: float) -> None:
         """Subtract ``weight * outer(term, term)``."""
-        if self._used >= FOLD_EVERY and self._size <= MOST_DENSE:
+        if self._updates >= FOLD_EVERY and self._size <= MOST_DENSE:
             self._fold()
         if self._used == len(self._terms):
-            room = self._used + FOLD_EVERY
-            self._terms = np.resize(self._terms, (room, self._size))
-            self._weights = np.resize(self._weights, room)
+            self._terms = np.pad(self._terms, ((0, FOLD_EVERY), (0, 0)))
+            self._weights = np.pad(self._weights, (0, FOLD_EVERY))
         self._terms[self._used], self._weights[self._used] = term, weight
         self._used += 1
+        self._updates += 1
         self.diagonal -= weight * term**2
 
     def columns(self, pairs: Array) -> Array:
@@ -44,9 +45,8 @@ class LargeCovariance:
         terms, weights = self._terms[: self._used], self._weights[: self._used]
         if self._dense is None:
             i, j = np.divmod(pairs, self.shape[1])
-            base = (self._rows[i, :, None] * self._columns[j, None, :]).reshape(
-                len(pairs), self._size
-            )
+            base = self._rows[i, :, None] * self._columns[j, None, :]
+            base = base.reshape(len(pairs), self._size)
         else:
             base = self._dense[pairs]
         base -= (terms[:, pairs].T * weights) @ terms
@@ -68,4 +68,4 @@ class LargeCovariance:
         for first in range(0, self._size, 256):  # in strips, to need no second dense matrix
             strip = np.arange(first, min(first + 256, self._size))
             dense[strip] = self.columns(strip)
-        self._dense, self._used = dense, 0
+        self._dense, self._used, self._updates = dense, 0, 0

@@ -8,9 +8,7 @@ import numpy as np
 from robustrs.arrays import Array
 from robustrs.beliefs.kernels import Kernel
 
-NUGGET = (
-    1e-8  # noise, as a share of the prior variance, that keeps exact outputs from being singular
-)
+NUGGET = 1e-8  # noise, as a share of the prior variance, so that exact outputs are not singular
 
 
 @dataclass(frozen=True)

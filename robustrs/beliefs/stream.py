@@ -63,7 +63,7 @@ class Stage(NamedTuple):
 class Sums(NamedTuple):
     """Totals over the stages so far; the difference of two is the total over a window.
 
-    ``z`` joins a replication's ``M`` outputs to its ``p`` scores. At stage ℓ there are ``m``
+    ``z`` joins a replication's ``S`` outputs to its ``p`` scores. At stage ℓ there are ``m``
     replications, ``T`` in all up to then, and ``N`` data on each parameter.
     """
 
@@ -106,11 +106,9 @@ class Stream:
         self.blind_stages = 0  # simulated while some input's data were all the same
         self._sizes = [family.size for family in families]
         p, self._origin = sum(self._sizes), np.zeros(alternatives)
-        self.sums = [
-            Sums(
-                0, np.zeros(alternatives + p), np.zeros((alternatives + p,) * 2), *np.zeros((3, p))
-            )
-        ]
+        size = alternatives + p
+        self.sums = [Sums(0, np.zeros(size), np.zeros((size, size)), *np.zeros((3, p)))]
+        self._covered = [self.alive]  # by each of the sums
 
     @property
     def stage(self) -> int:
@@ -141,13 +139,12 @@ class Stream:
         if not self.stage:  # outputs are measured from the first, so that an offset costs no digits
             self._origin = stage.outputs[:, 0].copy()
         self.blind_stages += any(estimate.scatter[0, 0] == 0 for estimate in self.inputs)
-        outputs = np.zeros((m, self.alternatives))
-        outputs[:, self.alive] = stage.outputs.T - self._origin[self.alive]
+        outputs = stage.outputs.T - self._origin[self.alive]
         scores = (
             e.family.score(e.theta, x - e.origin)
             for e, x in zip(self.inputs, stage.draws.T, strict=True)
         )
-        z, n, last = np.hstack([outputs, *scores]), self.data_counts, self.sums[-1]
+        z, n, last = np.hstack([outputs, *scores]), self.data_counts, self._sums_after(self.stage)
         added = (
             m,
             z.sum(axis=0),
@@ -157,7 +154,16 @@ class Stream:
             m * (2.0 * last.replications + m) / n,
         )
         self.sums.append(Sums._make(map(operator.add, last, added)))
+        self._covered.append(self.alive)
         return False
+
+    def _sums_after(self, stage: int) -> Sums:
+        """Return the totals up to a stage, without the designs that have left since."""
+        sums, covered = self.sums[stage], self._covered[stage]
+        if len(covered) == len(self.alive):
+            return sums
+        keep = np.append(covered.searchsorted(self.alive), np.arange(len(covered), len(sums.z)))
+        return sums._replace(z=sums.z[keep], zz=sums.zz[keep[:, None], keep])
 
     def window(self, drop: float, at_least: int = 0) -> Window:
         r"""Return the moving average (2), which drops the first ⌊ηt⌋ stages.
@@ -165,16 +171,16 @@ class Stream:
         It drops ``at_least`` that many in any case, though never the last.
         """
         first = min(max(int(drop * self.stage + 1e-9), at_least), self.stage - 1)
-        dropped, alive = self.sums[first], self.alive
+        dropped, s = self._sums_after(first), len(self.alive)
         kept = Sums._make(map(operator.sub, self.sums[-1], dropped))
         m = kept.replications
-        covariance = (kept.zz[alive] - np.outer(kept.z[alive], kept.z / m)) / max(m - 1, 1)
+        covariance = (kept.zz[:s] - np.outer(kept.z[:s], kept.z / m)) / max(m - 1, 1)
         return Window(
             stages=self.stage - first,
             replications=m,
-            mean=self._origin[alive] + kept.z[alive] / m,
-            covariance=covariance[:, alive],
-            gradients=covariance[:, self.alternatives :],
+            mean=self._origin[self.alive] + kept.z[:s] / m,
+            covariance=covariance[:, :s],
+            gradients=covariance[:, s:],
             input_weight=(kept.by_square - 2 * dropped.replications * kept.by_count) / m**2,
             root_weight=kept.by_root / m,
         )
@@ -182,11 +188,11 @@ class Stream:
     @property
     def nbytes(self) -> int:
         """The size of a copy, which shares the totals."""
-        return 8 * len(self.sums)
+        return 16 * len(self.sums)
 
     def copy(self) -> Self:
         twin = copy.copy(self)
-        twin.sums = list(self.sums)
+        twin.sums, twin._covered = list(self.sums), list(self._covered)
         return twin
 
     def outcome(self, before: Self, pair: Pair, stage: Stage) -> str:

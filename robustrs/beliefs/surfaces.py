@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from robustrs.arrays import TINY, Array
 from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.beliefs.likelihood import NUGGET, maximum_likelihood
+from robustrs.beliefs.whitening import Whitening
 from robustrs.checks import number, numbers
 
 
@@ -56,31 +57,29 @@ class Surfaces:
         self.prior, self.centre = prior, centre
         self.length = np.broadcast_to(np.asarray(prior.length, float), centre.shape)
         self.sizes = np.zeros(alternatives, dtype=int)
-        self._seen = np.empty((alternatives, 0, len(centre)))
-        self._whiten = np.empty((alternatives, 0, 0))  # the inverse of A's Cholesky factor
+        self._shared = Whitening(alternatives, len(centre))
         self._pull = np.empty((alternatives, 0, 1))  # A⁻¹ (y − β)
 
     @property
     def nbytes(self) -> int:
-        return self._whiten.nbytes
+        """The size of what is not shared with the posteriors before and after this one."""
+        return self._pull.nbytes
 
     def condition(self, i: int, x: Array, value: float, noise_var: float) -> Self:
         """Return the posteriors after alternative ``i`` gave ``value`` at ``x`` ``(d,)``."""
         after, n = copy.copy(self), self.sizes[i]
-        near = self._correlation(self._seen[i], x[None])[:, 0]
-        half = self._whiten[i] @ near
-        total = max(1 - half @ half, 0) + max(noise_var / self.prior.variance, NUGGET)
-        room = (0, int(n == self._seen.shape[1]))
-        after._seen, after._pull = (
-            np.pad(a, ((0, 0), room, (0, 0))) for a in (self._seen, self._pull)
-        )
-        after._whiten = np.pad(self._whiten, ((0, 0), room, room))
-        row = np.pad(-half @ self._whiten[i], room)
-        row[n] = 1
-        surprise = value - self.prior.mean - near @ self._pull[i, :, 0]
-        after._seen[i, n], after._whiten[i, n] = x, row / np.sqrt(total)
-        after._pull[i, :, 0] += row * surprise / total
+        noise = max(noise_var / self.prior.variance, NUGGET)
+        near = self._correlation(self._seen[i, :n], x[None])[:, 0]
+        if not self._shared.holds(i, n, x, noise):
+            if n < self._shared.sizes[i]:  # the run went on differently from here
+                after._shared = self._shared.first(self.sizes)
+            after._shared.append(i, x, noise, near)
         after.sizes = self.sizes + (np.arange(len(self.sizes)) == i)
+        after._pull = np.zeros((len(self.sizes), after.sizes.max(), 1))
+        after._pull[:, : self._pull.shape[1]] = self._pull
+        row = after._shared.matrix[i, n, : n + 1]
+        surprise = value - self.prior.mean - near @ self._pull[i, :n, 0]
+        after._pull[i, : n + 1, 0] += row * row[n] * surprise
         return after
 
     def near(self, v: Array) -> Array:
@@ -93,24 +92,41 @@ class Surfaces:
 
     def variance(self, v: Array) -> Array:
         """Return the variances at ``v``, shape ``(M, P)``."""
-        half = self.near(v) @ self._whiten.mT
-        return self.prior.variance * np.maximum(1 - (half**2).sum(axis=-1), 0)
+        half = self._whitened(self.near(v).mT)
+        return self.prior.variance * np.maximum(1 - (half**2).sum(axis=1), 0)
 
-    def covariance(self, v: Array, near: Array, x: Array) -> Array:
-        """Return the covariances of ``P`` points ``v`` with ``G`` points ``x``, ``(M, P, G)``."""
-        solved = self._whiten.mT @ (self._whiten @ self.near(x).mT)
-        return self.prior.variance * (self._correlation(v, x) - near @ solved)
+    def covariance(self, v: Array, near: Array, x: Array, only: slice = slice(None)) -> Array:
+        """Return the covariances of ``P`` points ``v`` with ``G`` points ``x``, ``(M, P, G)``.
+
+        ``x`` has shape ``(M, G, d)``, and ``only`` picks the alternatives that are wanted.
+        """
+        solved = self._whiten.mT @ self._whitened(self.near(x).mT)
+        return self.prior.variance * (self._correlation(v, x[only]) - near[only] @ solved[only])
 
     def jets(self, v: Array, near: Array, x: Array) -> tuple[Array, Array]:
         """Return ``k'(v, x)`` and ``k'(x, x)``, each followed by its gradient in ``x`` ``(M, d)``.
 
         The shapes are ``(M, P, 1 + d)`` and ``(M, 1 + d)``.
         """
-        half = self._whiten @ self._prior_jet(self._seen, x)
+        half = self._whitened(self._prior_jet(self._seen, x))
         own = -2 * (half[..., :1].mT @ half)[:, 0]
         own[:, 0] = np.maximum(1 + own[:, 0] / 2, 0)
         cross = self._prior_jet(v, x) - near @ (self._whiten.mT @ half)
         return self.prior.variance * cross, self.prior.variance * own
+
+    @property
+    def _seen(self) -> Array:
+        return self._shared.points[:, : self._pull.shape[1]]
+
+    @property
+    def _whiten(self) -> Array:
+        n = self._pull.shape[1]
+        return self._shared.matrix[:, :n, :n]
+
+    def _whitened(self, columns: Array) -> Array:
+        """Whiten ``(M, n, G)``, with zeros for observations that this posterior has not had."""
+        has_had = np.arange(columns.shape[1]) < self.sizes[:, None]
+        return (self._whiten @ columns) * has_had[..., None]
 
     def _prior_jet(self, v: Array, x: Array) -> Array:
         offset = (x[:, None] - v) / self.length

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from robustrs.arrays import Seed
-from robustrs.checks import whole
+from robustrs.checks import fits_in_memory, whole
 
 
 class InputModel(ABC):
@@ -15,8 +15,13 @@ class InputModel(ABC):
 
     def sample(self, n: int, rng: Seed = None) -> list[Any]:
         """Return ``n`` scenarios, each a distribution drawn from the posterior."""
-        rng = np.random.default_rng(rng)
-        return [self.draw(rng) for _ in range(whole(n, "The number of scenarios"))]
+        rng, n = np.random.default_rng(rng), whole(n, "The number of scenarios")
+        fits_in_memory(n * self._floats(), f"A list of {n:,} scenarios", "Draw fewer.")
+        return [self.draw(rng) for _ in range(n)]
+
+    def _floats(self) -> int:
+        """Return about how many numbers' worth of memory a scenario takes."""
+        return 20
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Any:
@@ -43,6 +48,9 @@ class JointInputs(InputModel):
                     "Wrap data in one, such as BayesianBootstrap(data)."
                 )
         self.models = models
+
+    def _floats(self) -> int:
+        return sum(model._floats() for model in self.models.values())
 
     def draw(self, rng: np.random.Generator) -> SimpleNamespace:
         return SimpleNamespace(**{name: model.draw(rng) for name, model in self.models.items()})

@@ -47,10 +47,10 @@ class MaxVariance(Policy):
 class OCBA(Policy):
     r"""Optimal computing budget allocation: sample whatever is furthest behind its ideal share.
 
-    .. math:: N_i \propto (\sigma_i / \delta_i)^2 \text{ for } i \ne b, \qquad
+    .. math:: N_i \propto (\sigma_i / \Delta_i)^2 \text{ for } i \ne b, \qquad
               N_b = \sigma_b \sqrt{\textstyle\sum_{i \ne b} N_i^2 / \sigma_i^2}
 
-    Alternative ``i`` has noise :math:`\sigma_i` and trails the leader ``b`` by :math:`\delta_i`.
+    Alternative ``i`` has noise :math:`\sigma_i` and trails the leader ``b`` by :math:`\Delta_i`.
     With scenarios it aims at the best average, and splits an alternative's share among them in
     proportion to their noise. The score, of shape ``(..., M, K)``, is in replications.
 

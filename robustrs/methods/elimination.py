@@ -54,6 +54,9 @@ class Elimination(Policy):
         self.alpha, self.epsilon = probability(alpha, "alpha"), number(epsilon, "epsilon", least=0)
         self.warm_up = whole(warm_up, "warm_up", 2)
 
+    def memory(self, alternatives: int, scenarios: int) -> float:
+        return 30.0 * alternatives**2
+
     def window(self, stream: Stream) -> Window:
         """Return the outputs to decide by: here, all of them."""
         return stream.window(0)
@@ -160,9 +163,9 @@ class KNPlusPlus(Elimination):
         """Return ε."""
         if self.epsilon:
             return self.epsilon
-        sums, count = stream.sums, stream.alternatives
+        sums, p = stream.sums, len(stream.data_counts)
         for m, z, zz, *_ in sums[bisect_left(sums, self.warm_up, key=lambda s: s.replications) :]:
-            if (variance := (zz.diagonal() - z**2 / m)[:count].mean() / (m - 1)) > 0:
+            if (variance := (zz.diagonal() - z**2 / m)[: len(z) - p].mean() / (m - 1)) > 0:
                 return float(np.sqrt(variance) / 10)
         return 0.0
 

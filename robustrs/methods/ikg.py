@@ -28,7 +28,7 @@ class Ascent(NamedTuple):
     average_from: int
     scoring: int
     step: float | None  # None adapts the step to the kernel's lengths
-    starts: int  # random points an alternative, of which the best begins the ascent
+    starts: int  # points an alternative, of which the best begins the ascent
 
 
 @dataclass(frozen=True)
@@ -91,10 +91,12 @@ class IKG(CovariatePolicy):
 
     def settings(self, d: int) -> Ascent:
         """Return the sizes for ``d`` covariates."""
-        usual = Ascent(20 + 10 * d, 50 * d, 0, 400 * d, None, 1 if self.optimiser == "none" else 8)
-        ascent = (
-            Ascent(100 * d, 20 * d, 0, 500 * d**2, 200.0 * d, 1) if self.paper else usual
-        )._replace(**self.sizes)
+        if self.paper:
+            usual = Ascent(100 * d, 20 * d, 0, 500 * d**2, 200.0 * d, 1)
+        else:
+            starts = 1 if self.optimiser == "none" else 16
+            usual = Ascent(20 + 10 * d, 50 * d, 0, 400 * d, None, starts)
+        ascent = usual._replace(**self.sizes)
         first = ascent.average_from or ascent.iterations // (4 if self.paper else 2)
         return ascent._replace(average_from=min(first, ascent.iterations))
 
@@ -104,25 +106,21 @@ class IKG(CovariatePolicy):
         )
 
     def decide(self, belief: Any, turn: Turn) -> AscentDecision:
-        rng, (count, d) = np.random.default_rng(turn.rng), (belief.alternatives, len(belief.bounds))
-        ascent, gain = self.settings(d), self.gain(belief, turn.n)
+        rng, count = np.random.default_rng(turn.rng), belief.alternatives
+        ascent, gain = self.settings(len(belief.bounds)), self.gain(belief, turn.n)
         audience = self.problem.draw(ascent.scoring, rng)
-        starts = Uniform().sample(belief.bounds, count * ascent.starts, rng).reshape(count, -1, d)
+        starts = _spread_out(belief.bounds, count, ascent.starts, rng)
         best = gain.log(starts, audience[:400]).argmax(axis=1) if ascent.starts > 1 else 0
-        path = starts[np.arange(count), best][None]
+        points = starts[np.arange(count), best]
 
+        path, effort = points[None], ascent.iterations * ascent.batch
         if self.optimiser == "ascent":
-            path = _climb(
-                gain, path[0], self.problem.draw(ascent.iterations * ascent.batch, rng), ascent
-            )
+            path = _climb(gain, points, self.problem.draw(effort, rng), ascent)
+            points = path[ascent.average_from :].mean(axis=0)
         elif self.optimiser == "saa":
-            path = _solve(gain, path[0], self.problem.draw(ascent.iterations * ascent.batch, rng))
-        points = (
-            path[ascent.average_from :].mean(axis=0) if self.optimiser == "ascent" else path[-1]
-        )
-        points = np.clip(
-            points, *belief.bounds.T
-        )  # an average of points on the edge can round past it
+            path = _solve(gain, points, self.problem.draw(effort, rng))
+            points = path[-1]
+        points = np.clip(points, *belief.bounds.T)  # rounding can push one past the edge
         scores = gain.log(points[:, None], audience)[:, 0]
         i = int(scores.argmax())
         return AscentDecision(scores, Pair(i, points[i]), points, path, audience)
@@ -132,9 +130,19 @@ class IKG(CovariatePolicy):
         if len(scores) == 1:
             return f"{opening}: it is the only alternative."
         return (
-            f"{opening}: its IKG{' per unit of cost' * self.heed_cost}, {from_log(scores[-1])}, is "
+            f"{opening}: its IKG{' per unit of budget' * self.heed_cost}, "
+            f"{from_log(scores[-1])}, is "
             f"the highest found; the next alternative's is {from_log(scores[-2])}."
         )
+
+
+def _spread_out(bounds: Array, count: int, starts: int, rng: np.random.Generator) -> Array:
+    """Return ``count`` Latin hypercubes, ``(count, starts, d)``: no stretch lacks a start."""
+    points = Uniform().sample(bounds, count * starts, rng).reshape(count, starts, -1)
+    if starts == 1:
+        return points
+    (low, high), cells = bounds.T, rng.random(points.shape).argsort(axis=1)
+    return low + (cells * (high - low) + points - low) / starts
 
 
 def _climb(gain: IntegratedGain, x: Array, v: Array, ascent: Ascent) -> Array:
@@ -167,9 +175,8 @@ def _solve(gain: IntegratedGain, x: Array, v: Array) -> Array:
         # hopeless one, whose log IKG is hugely negative, from drowning out the rest.
         log, gradient = gain.log_and_gradient(place(unit), audience)
         log = log - np.log(gain.surfaces.prior.variance) / 2
-        return -np.arcsinh(log).sum(), -(
-            gradient * (high - low) / np.hypot(1, log)[:, None]
-        ).ravel()
+        gradient *= (high - low) / np.hypot(1, log)[:, None]
+        return -np.arcsinh(log).sum(), -gradient.ravel()
 
     start = ((x - low) / (high - low)).ravel()
     options = {"bounds": [(0, 1)] * x.size, "options": {"maxiter": 60, "ftol": 1e-6}}

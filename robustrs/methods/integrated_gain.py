@@ -20,7 +20,7 @@ from robustrs.arrays import Array, as_loss
 from robustrs.beliefs.covariate_belief import CovariateBelief, Field, evaluate
 from robustrs.beliefs.likelihood import NUGGET
 from robustrs.methods.criteria import best_rival
-from robustrs.normal import log_excess
+from robustrs.normal import excess_over_density
 
 CACHE_SIZED = 150_000  # numbers in a block that is worked on at once
 
@@ -63,8 +63,8 @@ class IntegratedGain:
         spread = np.sqrt(self.surfaces.variance(x) + noise)[:, None]
         total = np.full(x[only].shape[:2], -np.inf)
         for part, near, gap in self.audiences(v, 500):
-            slope = self.surfaces.covariance(part, near, x)[only] / spread[only]
-            total = np.logaddexp(total, _log_total(_log_gain(gap[only, :, None], slope)[0], axis=1))
+            slope = self.surfaces.covariance(part, near, x, only) / spread[only]
+            total = np.logaddexp(total, _log_total_gain(gap[only, :, None], slope)[0])
         return total - np.log(len(v) * evaluate(self.cost, x)[only])
 
     def log_and_gradient(self, x: Array, audience: Audience) -> tuple[Array, Array]:
@@ -77,16 +77,14 @@ class IntegratedGain:
         total, cost = own + self._jet(self.belief.noise_var, x) / self.n, self._jet(self.cost, x)
         variance = np.maximum(total[:, :1], self._nugget)
         spread = np.sqrt(variance)
-        log_gains, u = _log_gain(audience.gap, cross[..., 0] / spread)
-        log_total = _log_total(log_gains, axis=1)
+        log_total, u = _log_total_gain(audience.gap, cross[..., 0] / spread)
         # Each φ(u) over the total gain, which is finite even where both underflow.
         log_share = -(u**2) / 2 - np.maximum(log_total, -1e200)[:, None]
         share = np.copysign(np.exp(np.minimum(log_share, 600)), cross[..., 0]) / np.sqrt(2 * np.pi)
         summed = (share[:, None] @ cross)[:, 0] / spread
         gradient = summed[:, 1:] - summed[:, :1] * total[:, 1:] / (2 * variance)
-        return log_total - np.log(len(audience.v) * cost[:, 0]), gradient - cost[:, 1:] / cost[
-            :, :1
-        ]
+        gradient -= cost[:, 1:] / cost[:, :1]
+        return log_total - np.log(len(audience.v) * cost[:, 0]), gradient
 
     def _jet(self, field: Field, x: Array) -> Array:
         """Return a field and its gradient, ``(M, 1 + d)``: by differences, if it is a function."""
@@ -103,13 +101,15 @@ class IntegratedGain:
         return np.hstack([here, (up - down) / np.linalg.diagonal(above - below)])
 
 
-def _log_gain(gap: Array, slope: Array) -> tuple[Array, Array]:
-    """Return log(|σ̃| L(u)) and u = Δ / |σ̃|, both kept finite."""
+def _log_total_gain(gap: Array, slope: Array) -> tuple[Array, Array]:
+    """Return the log of Σ |σ̃| L(u) along axis 1, and u = Δ / |σ̃|; both are kept finite."""
     slope = np.maximum(np.abs(slope), 1e-150)
     u = np.minimum(gap / slope, 1e50)
-    return np.log(slope) + log_excess(u), u
-
-
-def _log_total(logs: Array, axis: int) -> Array:
-    top = logs.max(axis=axis, keepdims=True)
-    return top.squeeze(axis) + np.log(np.exp(np.maximum(logs - top, -700)).sum(axis=axis))
+    # L is slow, and most of the audience is far from x or from any doubt. Leave those out whose
+    # |σ̃| φ(u) is too small, beside the largest, to change the sum.
+    rough = np.log(slope) - u * u / 2
+    top = rough.max(axis=1, keepdims=True)
+    matters = rough >= top - 45
+    terms = np.zeros(u.shape)
+    terms[matters] = np.exp((rough - top)[matters]) * excess_over_density(u[matters])
+    return top[:, 0] + np.log(terms.sum(axis=1) / np.sqrt(2 * np.pi)), u

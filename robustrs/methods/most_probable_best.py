@@ -130,12 +130,12 @@ class ContextualOCBA(Policy):
         if decision.scores[weakest] == -np.inf:
             return f"{opening}: no vote that matters is in doubt, and none has fewer samples."
         product = f"W∘G = {ballot.weights[weakest]:g} × {ballot.rates[weakest]:.3g}"
-        balance = "{:,.4g} against {:,.4g}".format(*decision.balance)
+        balance = "(N/σ)² is {:,.4g} against {:,.4g}".format(*decision.balance)
         if decision.pair == weakest:
-            return f"{opening}: its {product} is smallest, and the winner has enough ({balance})."
+            return f"{opening}: its {product} is smallest, and the winner has enough: {balance}."
         opening += f": {labels.row(weakest.alternative)} has the smallest {product} there"
         if decision.pair.alternative == ballot.winners[weakest.scenario]:
-            return f"{opening}, and this winner is due more ({balance})."
+            return f"{opening}, and this winner is due more: {balance}."
         hope, bar = np.exp(_log_improvement(belief, ballot, weakest.scenario))
         improvement = f"expected improvement {hope:.3g} > {bar:.3g}"
         return f"{opening}, but the leader may win ({improvement})."
@@ -151,7 +151,8 @@ class MostProbableBest(ContextualOCBA):
 
     .. math:: s \, L\big((\mu_{\text{leader},j} - \mu_{wj}) / s\big) > \sigma_{wj} L(0) / \sqrt n
 
-    This is (14), with ``s`` the leader's standard error and ``L`` as in :mod:`robustrs.normal`.
+    This is step 2 of Algorithm 2, whose bar comes from (14). ``s`` is the leader's standard error,
+    and ``L`` is as in :mod:`robustrs.normal`.
     """
 
     def __init__(self, *, algorithm: int = 2, safeguards: bool = True) -> None:
@@ -172,9 +173,8 @@ class MostProbableBest(ContextualOCBA):
         if self.algorithm == 1:
             return i[()]
         hope, bar = _log_improvement(belief, ballot, j)
-        return np.where((ballot.winners[at(j)] != ballot.leader) & (hope > bar), ballot.leader, i)[
-            ()
-        ]
+        may_win = (ballot.winners[at(j)] != ballot.leader) & (hope > bar)
+        return np.where(may_win, ballot.leader, i)[()]
 
 
 def _scores(weights: Array, rates: Array) -> Array:
@@ -182,12 +182,11 @@ def _scores(weights: Array, rates: Array) -> Array:
 
 
 def _log_improvement(belief: Belief, ballot: Ballot, j: Array) -> tuple[Array, Array]:
-    """Return the logs of both sides of (14) in scenario ``j``."""
+    """Return the logs of both sides of Algorithm 2's test in scenario ``j``."""
     leader, winner = at(ballot.leader, j), at(ballot.winners[at(j)], j)
     error = np.sqrt(belief.variance[leader])
     spent = max(1, belief.counts[(0,) * np.ndim(j)].sum())  # the same in every repeat
     with np.errstate(divide="ignore", invalid="ignore"):
         z = np.where(error > 0, (belief.mean[leader] - belief.mean[winner]) / error, np.inf)
-        return np.log(error) + log_excess(z), np.log(
-            belief.noise_var[winner] / (2 * np.pi * spent)
-        ) / 2
+        bar = np.log(belief.noise_var[winner] / (2 * np.pi * spent)) / 2
+        return np.log(error) + log_excess(z), bar

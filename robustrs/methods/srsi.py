@@ -15,6 +15,7 @@ from robustrs.arrays import Array, Pair
 from robustrs.beliefs import Belief, GaussianProcess, Tally
 from robustrs.beliefs.distances import Distance, squared_distances
 from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
+from robustrs.beliefs.large_covariance import MOST_DENSE
 from robustrs.checks import whole
 from robustrs.labels import Labels, from_log
 from robustrs.methods.outlook import Outlook
@@ -94,10 +95,9 @@ class SRSI(Policy):
         return pairs, usual and int(np.clip(0.3 * budget / pairs, min(usual, 2), 30))
 
     def memory(self, alternatives: int, scenarios: int) -> float:
-        return (
-            12.0 * (alternatives**2 + scenarios**2)
-            + (6 * alternatives + 1000) * alternatives * scenarios
-        )
+        pairs = alternatives * scenarios
+        dense = pairs**2 if pairs <= MOST_DENSE else 0
+        return 12.0 * (alternatives**2 + scenarios**2) + (6 * alternatives + 1000) * pairs + dense
 
     def prior(self, pilot: Tally) -> Belief:
         problem = self._problem
@@ -135,10 +135,10 @@ class SRSI(Policy):
             return f"{opening}: no sample could change the set, and none has had fewer samples."
         if decision.partner:
             return (
-                f"{opening}, then the candidate: the pair is expected to switch {from_log(paired)} "
-                f"rivals per sample, and the best single sample {from_log(alone)}."
+                f"{opening}, then the candidate: jointly they are expected to switch "
+                f"{from_log(paired)} rivals per sample, and the best one alone {from_log(alone)}."
             )
         return (
             f"{opening} alone: that is expected to switch {from_log(alone)} rivals in or out, "
-            f"and the best pair {from_log(paired)} per sample."
+            f"and the best joint sample {from_log(paired)} per sample."
         )

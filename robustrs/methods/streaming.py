@@ -63,9 +63,8 @@ class _InputAware(Elimination):
         """Return a known constant for each two designs that are left, or else its estimate."""
         if name not in self.known:
             return otherwise
-        return np.broadcast_to(self.known[name], (stream.alternatives,) * 2)[
-            np.ix_(stream.alive, stream.alive)
-        ]
+        table = np.broadcast_to(self.known[name], (stream.alternatives,) * 2)
+        return table[np.ix_(stream.alive, stream.alive)]
 
     def stage_alpha(self, stream: Stream) -> float:
         return 6 * self.alpha / (np.pi * stream.stage) ** 2
@@ -77,9 +76,8 @@ class _InputAware(Elimination):
     def trusted_bands(self, stream: Stream, window: Window) -> Bands:
         """A difference that has never varied may hide a rare event, so at first it has no bound."""
         bands = self.bands(stream, window)
-        if window.replications >= PATIENCE * self.warm_up or {"sigma", "output_covariance"} & set(
-            self.known
-        ):
+        is_noise_known = "sigma" in self.known or "output_covariance" in self.known
+        if is_noise_known or window.replications >= PATIENCE * self.warm_up:
             return bands
         own = window.covariance.diagonal()
         constant = difference_variance(window.covariance) <= 1e-12 * (own[:, None] + own)
@@ -103,8 +101,7 @@ class SEIU(_InputAware):
 
     .. math:: c_{ij} = \sigma_{ij} \sqrt{\frac{2 \ln(2 M (M - 1) / \alpha_t)}{R}} +
               \sqrt{2 \ln(4 p W / \alpha_t)}
-              \sum_\ell w_\ell \sum_c \frac{L_{ijc}\,
-              \nu_c}{\sqrt{N_c(\ell)}}
+              \sum_\ell w_\ell \sum_c \frac{L_{ijc}\, \nu_c}{\sqrt{N_c(\ell)}}
 
     The window has ``W`` stages and ``R`` replications, and there are ``p`` input parameters.
 
@@ -114,7 +111,7 @@ class SEIU(_InputAware):
         The chance of error, and the indifference zone: it stops once the leader is that near the
         best.
     drop
-        The share η of the stages to forget, or "best" to optimise it at every stage.
+        The share η of the stages to forget, or "best" to optimise it, up to 0.9, at every stage.
     sigma, nu, lipschitz
         The sub-Gaussian scales of output differences ``(M, M)`` and of the data ``(p,)``, and the
         differences' Lipschitz constants in θ ``(M, M)``; one number will do for each. By default
@@ -186,6 +183,9 @@ class SEIUMCB(_InputAware):
     @property
     def name(self) -> str:
         return "SEIU-MCB"
+
+    def memory(self, alternatives: int, scenarios: int) -> float:
+        return 6.0 * alternatives**3  # a correlation matrix for each design
 
     def covariances(self, stream: Stream, window: Window) -> tuple[Array, Array]:
         """Return the moving averages' covariance due to the data, and to the noise: ``(S, S)``."""

@@ -55,7 +55,7 @@ class NKG(_WorstCasePolicy):
     The score is :math:`\nu` itself. It is negative wherever news is expected to be bad.
     """
 
-    score_name = "expected improvement"
+    score_name = "naive KG"
 
     def scores(self, belief: Belief, n: int = 1) -> Array:
         return self.decide(belief, Turn(n)).scores
@@ -93,15 +93,14 @@ class NKG(_WorstCasePolicy):
         matters = dips_below_cap & (helps != hurts)
         with np.errstate(all="ignore"):
             log_size = np.maximum(helps, hurts) + np.log(-np.expm1(-np.abs(helps - hurts)))
-            return np.where(matters, np.sign(helps - hurts), 0), np.where(
-                matters, log_size, -np.inf
-            )
+            sign = np.sign(helps - hurts)
+        return np.where(matters, sign, 0), np.where(matters, log_size, -np.inf)
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         assert isinstance(decision, _SignedDecision)
         minus = "-" * int(decision.sign[decision.pair] < 0)
         return (
-            f"Sample {labels.pair(decision.pair)}: no pair beats its expected improvement of "
+            f"Sample {labels.pair(decision.pair)}: no pair beats its naive knowledge gradient of "
             f"{minus}{from_log(decision.log_size[decision.pair])}, and "
             f"{np.count_nonzero(decision.sign < 0)} of the {decision.sign.size} score below zero."
         )
@@ -153,8 +152,8 @@ class MWKG(MKG):
 
     .. math:: \min_i \max_j \theta_{ij} \approx c + \sum_i w_i \max_j \theta_{ij}, \qquad w \ge 0
 
-    This is (13) with its sign corrected: as printed, it drives every weight to zero. The score is
-    :math:`\log(w_i \nu(i, j))`. Call :meth:`start` before asking for scores outside a run.
+    This is (13) with its sign corrected: as printed, only sampling noise keeps a weight above zero.
+    The score is :math:`\log(w_i \nu(i, j))`. Outside a run, call :meth:`start` first.
     """
 
     score_name = "weighted KG"

@@ -54,7 +54,8 @@ def ambulances(scenarios: Iterable[Discrete], *, vehicles: int = 8) -> Problem:
     """Return the problem of choosing a site, under distributions of where calls come from.
 
     With eight or more vehicles a call hardly ever waits, so ``true_means`` are taken to be the
-    mean travel times, 7.2 × (1 + distance) minutes. They are low by about 0.01 minutes at most.
+    mean travel times, 7.2 × (1 + distance) minutes. They are low by about 0.01 minutes at most
+    on our map, and by 0.13 if every call comes from the far corner.
     """
     scenarios, vehicles = list(scenarios), whole(vehicles, "vehicles", 3)
     if not all(

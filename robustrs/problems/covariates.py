@@ -83,12 +83,8 @@ class CovariateProblem(Simulated):
             else Observed(self.in_order(covariates), self.bounds)
         )
         self.draw(1, np.random.default_rng(0))  # refuse a misfit now
-        if not isinstance(prior, SurfacePrior | None) or np.shape(
-            getattr(prior, "length", 0)
-        ) not in (
-            (),
-            (d,),
-        ):
+        fits = isinstance(prior, SurfacePrior) and np.shape(prior.length) in ((), (d,))
+        if prior is not None and not fits:
             raise TypeError(f"prior must be a SurfacePrior with one length, or {d}.")
         self.prior = prior
         self.cost = self._field(cost, "cost", lambda c: c > 0, "positive")

@@ -76,21 +76,13 @@ def queue(
         gaps, work = scenario.interarrival, scenario.service
         if not resample:
             gaps, work = ExponentialDistribution(gaps.mean), ExponentialDistribution(work.mean)
-        costs = []
-        for waiting in rng.choice(
-            capacity + 1, n, p=_steady_state(capacity, work.mean / gaps.mean)
-        ):
+        costs, steady = [], _steady_state(capacity, work.mean / gaps.mean)
+        for waiting in rng.choice(capacity + 1, n, p=steady):
             times = gaps.sample(customers, rng).cumsum()
+            times -= times[0]  # the first customer arrives at once, and so sees the steady state
             present = work.sample(waiting, rng).cumsum().tolist()
-            # The first customer arrives at time 0, and so sees the steady state.
-            costs.append(
-                _serve(
-                    capacity,
-                    (times - times[0]).tolist(),
-                    work.sample(customers, rng).tolist(),
-                    present,
-                )
-            )
+            services = work.sample(customers, rng).tolist()
+            costs.append(_serve(capacity, times.tolist(), services, present))
         return costs
 
     means = [s.interarrival.mean for s in scenarios], [s.service.mean for s in scenarios]

@@ -77,8 +77,7 @@ class Arrivals:
             elif not fed:  # a source may leave out what was fed by hand
                 raise ValueError(
                     f"Batch {k} is not the one that this run used. Give the problem all its "
-                    "batches "
-                    "from the first, or none, and hand in new ones with run.feed(batch)."
+                    "batches from the first, or none, and hand in new ones with run.feed(batch)."
                 )
         return source if batch is _NONE else chain([batch], source)
 

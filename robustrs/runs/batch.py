@@ -60,20 +60,15 @@ def check_alike(problems: Sequence[Simulated]) -> None:
     """Refuse problems that cannot share a batch."""
     if not all(isinstance(problem, Simulated) for problem in problems):
         raise TypeError("compare needs a Problem, or a function that makes one from an rng.")
-    kinds = {
-        (
-            p.shape,
-            p.maximize,
-            p.noise_sd is None,
-            type(p.prior),
-            p.prior and p.prior.links_alternatives,
-        )
-        if isinstance(p, Problem)
-        else p.family
-        for p in problems
-    }
-    if len(kinds) > 1:
+    if len(set(map(_kind, problems))) > 1:
         raise ValueError(
             "The problems differ in shape, direction, kind of prior or whether the noise is "
             "known. Make them alike, or compare each kind separately."
         )
+
+
+def _kind(problem: Simulated) -> object:
+    if not isinstance(problem, Problem):
+        return problem.family
+    links = problem.prior and problem.prior.links_alternatives
+    return problem.shape, problem.maximize, problem.noise_sd is None, type(problem.prior), links

@@ -47,17 +47,15 @@ class CovariatePlan(Plan):
         if (left := self.budget - self.pilot_cost) < 0:
             raise ValueError(
                 f"budget={budget} is less than the pilot needs ({len(problem.alternatives)} "
-                "alternatives × "
-                f"{size} points × {self.pilot} cost {self.pilot_cost:g}). Raise the budget, or "
-                "give prior= and noise_sd=."
+                f"alternatives × {size} points × {self.pilot} cost {self.pilot_cost:g}). Raise "
+                "the budget, or give prior= and noise_sd=."
             )
-        usual = max(1, math.ceil(left / (self._round / self.pairs) / policy.most_steps))
+        replications = left / (self._round / self.pairs)
+        usual = max(1, math.ceil(replications / policy.most_steps))
         self.per_step = whole(usual if per_step is None else per_step, "per_step")
-        steps = (
-            left / (self._round / self.pairs) / self.per_step
-        )  # each keeps a matrix of its samples
+        steps = replications / self.per_step
         fits_in_memory(
-            24 * steps**2 / len(problem.alternatives) + self.budget,
+            12 * steps**2 / len(problem.alternatives) + replications,  # a matrix per alternative
             f"A run of about {steps:,.0f} steps",
             "Raise per_step, or lower the budget.",
         )
@@ -110,7 +108,7 @@ class CovariateRun(Run):
     @property
     def counts(self) -> Array:
         """The replications of each alternative, shape ``(M,)``."""
-        return np.array([self._visits[i,] for i in range(len(self.problem.alternatives))])
+        return self._counted(len(self.problem.alternatives))
 
     def grades(self) -> dict[str, Array]:
         """Grade the present rule against the problem's ``true_mean``, as ``compare`` does."""
@@ -131,9 +129,6 @@ class CovariateRun(Run):
             for name in self.problem.labels.scenarios
         )
         return dict(zip(names, pair.scenario.tolist(), strict=True))
-
-    def _place(self, pair: Pair) -> tuple[int, ...]:
-        return (pair.alternative,)
 
     def _answer(self) -> str:
         best = self._latest.best(self.problem.draw(1000, np.random.default_rng(0)))

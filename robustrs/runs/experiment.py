@@ -20,7 +20,7 @@ from robustrs.runs.driver import draw_seed
 from robustrs.runs.families import criterion_for, plan_for, prepared
 from robustrs.runs.jobs import Job, Measure, Rules, StoppedJob, collate, work
 from robustrs.runs.plan import Plan
-from robustrs.runs.streaming import StagePlan
+from robustrs.runs.stages import StagePlan
 
 MOST_POINTS = 100  # on a curve, besides its start
 
@@ -102,7 +102,7 @@ def compare(
                 ]
 
     curves = collate(list(work(jobs, n_jobs, progress)), list(named), repeats)
-    unit = "replications" if first.family == "Problem" else "units of cost"
+    unit = "replications" if first.family == "Problem" else "units of budget"
     return Comparison(rules.points, curves, common.label(first.labels.output), note, unit)
 
 

@@ -12,7 +12,10 @@ from robustrs.runs.covariates import CovariatePlan, CovariateRun
 from robustrs.runs.grid import GridRun, RiskRun
 from robustrs.runs.plan import GridPlan, Plan
 from robustrs.runs.single import Run
-from robustrs.runs.streaming import StagePlan, StreamingRun
+from robustrs.runs.stages import StagePlan
+from robustrs.runs.streaming import StreamingRun
+
+USUAL_POLICY = {"Problem": "OCBA", "CovariateProblem": "IKG", "StreamingProblem": "SEIUMCB"}
 
 
 def prepared(policy: PolicyLike, problem: Any) -> Policy:
@@ -21,15 +24,11 @@ def prepared(policy: PolicyLike, problem: Any) -> Policy:
         raise TypeError(f"{problem!r} is not a Problem. Make one: Problem(simulate, …).")
     policy = as_policy(policy)
     policy = for_covariates(policy) if isinstance(problem, CovariateProblem) else policy
-    if policy.family != problem.family and not (
-        isinstance(policy, KNPlusPlus) and problem.family == "Problem"
-    ):
-        example = {"Problem": "OCBA", "CovariateProblem": "IKG", "StreamingProblem": "SEIUMCB"}[
-            problem.family
-        ]
+    needs_no_data = isinstance(policy, KNPlusPlus) and problem.family == "Problem"
+    if policy.family != problem.family and not needs_no_data:
         raise TypeError(
             f"{policy.name} is for a {policy.family}, and this is a {problem.family}. Use "
-            f"{example}(), say."
+            f"{USUAL_POLICY[problem.family]}(), say."
         )
     return policy.prepare(problem)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from robustrs.arrays import Array
+from robustrs.arrays import Array, Pair
 from robustrs.beliefs import GaussianProcess
 from robustrs.labels import listing
 from robustrs.methods import RiskSet
@@ -19,10 +19,7 @@ class GridRun(Run):
     @property
     def counts(self) -> Array:
         """The replications of each pair, shape ``(M, K)``."""
-        counts = np.zeros(self.problem.shape, dtype=int)
-        for pair, count in self._visits.items():
-            counts[pair] = count
-        return counts
+        return self._counted(*self.problem.shape)
 
     @property
     def values(self) -> Array:
@@ -44,6 +41,9 @@ class GridRun(Run):
     def position(self) -> int:
         """Where :attr:`selected` is among the alternatives."""
         return int(self.criterion.best(self._latest.mean, maximize=self.problem.maximize))
+
+    def _place(self, pair: Pair) -> tuple[int, ...]:
+        return int(pair.alternative), int(pair.scenario)
 
     def _answer(self) -> str:
         labels, best = self.problem.labels, self.position

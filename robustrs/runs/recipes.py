@@ -30,11 +30,8 @@ def recipe(thing: Any, problem: Any) -> Any:
         if thing is alternative:
             return {"alternative": position}
     if isinstance(thing, list | tuple):
-        return {
-            "list" if isinstance(thing, list) else "tuple": [
-                recipe(part, problem) for part in thing
-            ]
-        }
+        kind = "list" if isinstance(thing, list) else "tuple"
+        return {kind: [recipe(part, problem) for part in thing]}
     if isinstance(thing, dict):
         return {"dict": {key: recipe(part, problem) for key, part in thing.items()}}
     if KNOWN.get(type(thing).__name__) is not type(thing):
@@ -89,14 +86,10 @@ def difference(saved: dict[str, list[Any]], problem: Any) -> str | None:
         )
 
     now = fingerprint(problem)
-    return next(
-        (
-            k
-            for k, marks in saved.items()
-            if len(marks) != len(now[k]) or not all(map(same, marks, now[k]))
-        ),
-        None,
-    )
+    for part, marks in saved.items():
+        if len(marks) != len(now[part]) or not all(map(same, marks, now[part])):
+            return part
+    return None
 
 
 def _marks(thing: Any) -> list[Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
 
 from robustrs.arrays import Array, Pair
+from robustrs.beliefs import GaussianProcess
 from robustrs.labels import plural
 from robustrs.methods import Decision
 from robustrs.runs.driver import Driver
@@ -111,19 +112,24 @@ class Record(Sequence[Step]):
             raise IndexError(
                 f"There is no steps[{index}]: this run has {plural(len(self), 'step')}."
             )
-        index %= len(self)
-        before = self.belief_after(index)
-        after = before.copy()
-        after.update(*self.log[index][:2])
-        return self._step(index, before, after)
+        return self._step(index % len(self))
 
-    def _step(self, index: int, before: Any, after: Any) -> Step:
+    def _advanced(self, belief: Any, index: int) -> Any:
+        """Return what step ``index`` made of ``belief``, which stays as it is."""
+        after = belief.solved_copy() if isinstance(belief, GaussianProcess) else belief.copy()
+        after.update(*self.log[index][:2])
+        return after
+
+    def _step(self, index: int) -> Step:
         pair, outputs, *_, is_partner = self.log[index]
         policy, labels, decided = self._driver.policy, self._problem.labels, index - is_partner
         turn = self._driver.turn(decided, self.log[decided].spent, self.log[decided].budget)
-        decision = policy.decide(self.belief_after(decided) if is_partner else before, turn)
+        before = self.belief_after(decided)
+        decision = policy.decide(before, turn)
+        before = self._advanced(before, decided) if is_partner else before
+        after = self._advanced(before, index)
         if is_partner:
-            reason = f"Sample {labels.pair(pair)}: it is the second of the pair chosen a step ago."
+            reason = f"Sample {labels.pair(pair)}: it completes the joint sample of a step ago."
         elif decision.pair.same_as(pair):
             reason = policy.explain(before, decision, labels)
         else:

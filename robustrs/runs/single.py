@@ -192,8 +192,14 @@ class Run(ABC):
         return self._driver.belief or self.belief
 
     def _place(self, pair: Pair) -> tuple[int, ...]:
-        """Return which random stream simulates ``pair``."""
-        return int(pair.alternative), int(pair.scenario)
+        """Return where a pair's replications are counted, which also picks its random stream."""
+        return (int(pair.alternative),)
+
+    def _counted(self, *shape: int) -> Array:
+        counts = np.zeros(shape, dtype=int)
+        for place, count in self._visits.items():
+            counts[place] = count
+        return counts
 
     @abstractmethod
     def _answer(self) -> str:

@@ -1,4 +1,4 @@
-"""Runs that go on until they are sure: a step is a stage, in which every survivor is simulated."""
+"""Runs that go on until they are sure."""
 
 from collections.abc import Iterator
 from typing import Any, Self
@@ -6,74 +6,17 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustrs.arrays import Array, Pair, Seed
-from robustrs.beliefs.stream import Stage, Stream
-from robustrs.checks import whole
+from robustrs.arrays import Array, Pair
+from robustrs.beliefs.stream import Stage
+from robustrs.checks import fits_in_memory, whole
 from robustrs.labels import listing, plural
-from robustrs.methods import Turn
 from robustrs.methods.criteria import CORRECT, OPPORTUNITY_COST
 from robustrs.methods.elimination import Verdict
-from robustrs.problems.streaming import StreamingProblem
 from robustrs.runs.archive import pack, unpack
 from robustrs.runs.arrivals import Arrivals
 from robustrs.runs.driver import DATA, SIMULATOR
-from robustrs.runs.plan import Plan
-from robustrs.runs.record import Record, Step
 from robustrs.runs.single import Request, Run
-
-MOST_STAGES = 20_000  # without a budget; exactly tied designs would otherwise go on for ever
-
-
-class StagePlan(Plan):
-    """The driver counts stages, and the run holds the replications to ``limit``."""
-
-    pilot, pairs, per_step = 0, 0, 1
-
-    def __init__(
-        self, problem: Any, policy: Any, budget: Any, pilot: int | None, per_step: int | None
-    ) -> None:
-        self.problem, self.streams = problem, isinstance(problem, StreamingProblem)
-        if pilot is not None or (self.streams and per_step is not None):
-            raise ValueError(
-                f"{policy.name} takes no pilot= or per_step= here. Set its warm_up=, or the "
-                "problem's replications=."
-            )
-        if not self.streams and problem.shape[1] > 1:
-            raise ValueError(
-                f"{policy.name} compares means under one scenario. Give the problem one, or none."
-            )
-        self.replications = whole(10 if per_step is None else per_step, "per_step")
-        self.limit = np.inf if budget is None else whole(budget, "budget", 0)
-        self.budget = MOST_STAGES if budget is None else np.inf
-
-    def options(self) -> dict[str, Any]:
-        budget = None if self.limit == np.inf else self.limit
-        return {"budget": budget, "per_step": None if self.streams else self.replications}
-
-    def size(self, outputs: Any) -> int:
-        return 1
-
-    def design(self, rng: Seed) -> list[Pair]:
-        return []
-
-    def first_belief(self, design: list[Pair], outputs: list[Array]) -> Stream:
-        inputs = self.problem.inputs if self.streams else ()
-        return Stream(len(self.problem.alternatives), inputs, maximize=self.problem.maximize)
-
-
-class Stages(Record):
-    """A stage's decision comes at its end: who leaves, in the light of it."""
-
-    def _step(self, index: int, before: Any, after: Any) -> Step:
-        pair, stage, *_ = self.log[index]
-        verdict = self._driver.policy.decide(after, Turn())
-        reason = self._driver.policy.explain(after, verdict, self._problem.labels)
-        choice = [self._problem.alternatives[i] for i in pair.alternative], stage.draws.copy()
-        outputs, outcome = stage.outputs.copy(), after.outcome(before, pair, stage)
-        return Step(index + 1, before, after, verdict, pair, choice, outputs, reason, outcome)
-
-    def spent_after(self, steps: int) -> float:
-        return sum(entry.outputs.outputs.size for entry in self.log[:steps])
+from robustrs.runs.stages import StagePlan, Stages
 
 
 class StreamingRun(Run):
@@ -192,12 +135,11 @@ class StreamingRun(Run):
         if self.spent + n * survivors > self.plan.limit:
             return False
         batch = self._arrivals.waiting[0] if streams else []
+        size = f"A stage of {n:,} replications for {plural(survivors, 'alternative')}"
+        fits_in_memory(4 * n * (survivors + len(batch)), size, "Use fewer replications.")
         draws = [estimate.draw(n, rng) for estimate in self._latest.inputs_after(batch)]
         self._stage = batch, np.reshape(draws, (len(batch), n)).T, rng
         return True
-
-    def _place(self, pair: Pair) -> tuple[int, ...]:
-        return (pair.alternative,)
 
     @property
     def _verdict(self) -> Verdict:
@@ -237,7 +179,7 @@ class StreamingRun(Run):
     @property
     def counts(self) -> Array:
         """The replications of each alternative, shape ``(M,)``."""
-        return np.array([self._visits[i,] for i in range(len(self.problem.alternatives))])
+        return self._counted(len(self.problem.alternatives))
 
     def grades(self, true_means: ArrayLike | None = None) -> dict[str, Any]:
         """Grade the leader, as ``compare`` does: it is correct within the policy's ``epsilon``."""

@@ -236,3 +236,13 @@ def test_p1_and_p3():
 def test_bad_input(make, message):
     with pytest.raises((ValueError, TypeError), match=message):
         make()
+
+
+def test_the_search_ends_near_the_highest_peak():
+    grid, shares = np.tile(np.linspace(0, 10, 201)[:, None], (5, 1, 1)), []
+    for seed in range(3):
+        run = rs.run(rs.problems.griewank(), rs.IKG(), budget=15, rng=seed)
+        for step in run.steps:
+            best = run.policy.gain(step.before, 1).log(grid, step.decision.audience).max()
+            shares.append(np.exp(step.scores.max() - best))
+    assert min(shares) > 0.85

@@ -169,7 +169,7 @@ def test_awkward_first_batches(policy, first, rng):
 
 @pytest.mark.parametrize("policy", PROCEDURES, ids=repr)
 def test_exact_ties_end(policy, monkeypatch):
-    monkeypatch.setattr("robustrs.runs.streaming.MOST_STAGES", 150)
+    monkeypatch.setattr("robustrs.runs.stages.MOST_STAGES", 150)
     problem = rs.StreamingProblem(
         square, [5, 5.0, 0], [rs.Poisson()], itertools.repeat([3, 7] * 9), replications=30
     )

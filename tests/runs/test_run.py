@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import robustrs as rs
+from robustrs import checks
 
 MEANS = np.array([[0.0, 3, 1], [2, 2.2, 1.9], [5, 4, 6], [0.5, 1, 4]])
 
@@ -111,13 +112,17 @@ def test_a_silent_pilot_does_not_make_the_others_look_exact(policy):
 
 def test_what_cannot_fit_in_memory_is_refused_at_once():
     wide = rs.Problem(None, range(100), range(50_000))
+    crowded = rs.StreamingProblem(None, range(10_000), [rs.Poisson()], replications=1)
     for request in (
         lambda: rs.start(wide, rs.MKG(), budget=10**8),
         lambda: rs.start(wide, rs.EqualAllocation(), budget=10**15),
         lambda: rs.start(rs.problems.griewank(), rs.IKG(), budget=10**7, per_step=1),
         lambda: rs.compare(noisy(MEANS), [rs.KG()], budget=99, repeats=10**12),
+        lambda: rs.BayesianBootstrap(range(1000)).sample(10**10),
+        lambda: rs.run(rs.problems.quadratic(replications=10**12), rs.SEIU()),
+        lambda: rs.start(crowded, rs.SEIUMCB()),
     ):
-        with pytest.raises(ValueError, match=r"needs about [\d,]+ GB"):
+        with pytest.raises(ValueError, match=r"needs about [\d,.]+ GB"):
             request()
 
 
@@ -175,3 +180,20 @@ def test_refused_outputs_leave_the_request_open():
 def test_bad_runs(arguments, message):
     with pytest.raises((ValueError, TypeError), match=message):
         rs.run(noisy(MEANS), **{"policy": rs.KG(), "budget": 100} | arguments)
+
+
+def test_a_containers_limit_counts_as_the_memory(tmp_path, monkeypatch):
+    (tmp_path / "none").write_text("max\n")
+    (tmp_path / "small").write_text("2000000000\n")
+    monkeypatch.setattr(checks, "CONTAINER_LIMITS", [tmp_path / n for n in ("none", "small", "no")])
+    monkeypatch.setattr(checks, "_memory", checks._memory.__wrapped__)
+    with pytest.raises(ValueError, match=r"2\.4 GB, and there are 2\.0 GB"):
+        rs.start(rs.NormalProblem([0, 1], 1), rs.OCBA(), budget=3 * 10**8)
+
+
+@pytest.mark.parametrize("seed", [0, 5, 2**32 - 1, 2**32, 2**63 - 1])
+@pytest.mark.parametrize("key", [(1, 0, 7), (1, 2**32)])
+def test_a_derived_stream_is_numpys_own(seed, key):
+    driver = rs.start(rs.NormalProblem([0, 1], 1), rs.OCBA(), budget=9)._driver
+    driver.seed = seed
+    assert driver.stream(*key).random() == np.random.default_rng((seed, *key)).random()

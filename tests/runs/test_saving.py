@@ -122,7 +122,19 @@ def test_an_interrupt_waits_for_an_update(monkeypatch):
             rs.beliefs.Tally, "add", lambda *a: (add(*a), signal.raise_signal(signal.SIGINT))[0]
         )
         run.finish()
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert run.finish().log() == begun("worst_case", 0).finish().log()
+
+
+def test_an_interrupt_stops_a_simulation_at_once():
+    def endless(alternative, scenario, n, rng):
+        signal.raise_signal(signal.SIGINT)
+        pytest.fail("The interrupt was held back.")
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        rs.run(rs.Problem(endless, [0, 1]), rs.OCBA(), budget=50)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 @pytest.mark.parametrize("family", FAMILIES)
