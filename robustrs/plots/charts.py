@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,22 +10,10 @@ from matplotlib.figure import FigureBase
 from numpy.typing import ArrayLike
 
 from robustrs.labels import short_names
-from robustrs.plots.style import (
-    BEFORE,
-    DASHES,
-    SAMPLED,
-    SERIES,
-    STAR,
-    Picture,
-    name_ticks,
-    plain,
-    styled,
-    zoom,
-)
+from robustrs.plots.colours import BEFORE, TRUTH, series
+from robustrs.plots.style import OUTLINE, STAR, Picture, name_ticks, plain, styled, zoom
+from robustrs.runs import Comparison
 from robustrs.runs.comparison import FALSE_SELECTION, RATES
-
-if TYPE_CHECKING:
-    from robustrs.runs import Comparison
 
 
 @styled
@@ -40,20 +28,24 @@ def curves(
     point: tuple[float, float] | None = None,
     star_lowest: bool = False,
     ylim: tuple[float, float] | None = None,
+    colours: Sequence[str] = (),
 ) -> Picture:
-    """Draw named curves over ``x``, and behind them a faint one per column of ``cloud``."""
+    """Draw named curves over ``x``, and behind them a faint one per column of ``cloud``.
+
+    ``colours`` may say what the first curves are: "belief", "truth", "count", "input" or "before".
+    """
     figure, x = Picture(), np.asarray(x)
     axes = figure.subplots()
     keys = {}
     if cloud is not None:
         keys["one scenario"] = axes.plot(x, cloud, color=BEFORE, lw=0.8, alpha=0.6)[0]
-    for k, (name, values) in enumerate(named.items()):
+    for (name, values), look in zip(named.items(), series([*named], colours), strict=True):
         y = np.asarray(values)
-        keys[name] = axes.plot(x, y, lw=2.5, **_series(k))[0]
+        keys[name] = axes.plot(x, y, lw=2.5, **look)[0]
         if star_lowest:
-            axes.plot(x[y.argmin()], y.min(), **STAR | {"color": _series(k)["color"]})
+            axes.plot(x[y.argmin()], y.min(), **STAR)
     if point:
-        axes.plot(*point, "D", color=SAMPLED, ms=10, zorder=5)
+        axes.plot(*point, "o", color=TRUTH, mfc="white", mew=2, ms=11, zorder=5)
     if len(x) <= 20 and np.ptp(np.diff(x)) == 0:
         axes.set_xticks(x)
     axes.set_ylim(ylim)
@@ -69,22 +61,23 @@ def bars(
     ylabel: str,
     title: str = "",
     ylim: tuple[float, float] | None = None,
+    colours: Sequence[str] = (),
 ) -> Picture:
-    """Draw a group of bars for each of ``things``, one bar per name."""
+    """Draw a group of bars for each of ``things``, one per name; ``colours`` as for curves."""
     figure, width = Picture(), 0.8 / len(named)
     axes = figure.subplots()
-    keys = {}
+    keys, looks = {}, series([*named], colours)
     for k, (name, heights) in enumerate(named.items()):
         x = np.arange(len(things)) - 0.4 + (k + 0.5) * width
         hatch = ["", "//", "..", "xx"][k % 4]
-        keys[name] = axes.bar(x, heights, width, color=_series(k)["color"], hatch=hatch, ec="white")
+        keys[name] = axes.bar(x, heights, width, color=looks[k]["color"], hatch=hatch, ec="white")
     name_ticks(axes.xaxis, short_names(things), 8.6)
     axes.set_ylim(ylim)
     return _finish(figure, axes, keys, title=title, xlabel=xlabel, ylabel=ylabel)
 
 
 @styled
-def comparison_curves(comparison: "Comparison", measures: Sequence[str]) -> Picture:
+def comparison_curves(comparison: Comparison, measures: Sequence[str]) -> Picture:
     """Draw these measures of one comparison, under a line that says how it was judged."""
     if comparison.has_curves:
         figure = side_by_side([(comparison, measure) for measure in measures])
@@ -93,17 +86,15 @@ def comparison_curves(comparison: "Comparison", measures: Sequence[str]) -> Pict
         row = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
         for axes, measure in zip(row, measures, strict=True):
             draw_finals(axes, comparison, measure)
-    heading = (
-        f"Judged by {comparison.judged_by}: mean of {comparison.repeats:,} repeats, with 95% bands"
-    )
+    heading = f"Judged by {comparison.judged_by}: {comparison.repeats:,} repeats, 95% intervals"
     estimated = " (against estimated true means)" * bool(comparison.note)
     figure.suptitle(plain(heading + estimated), size=12, x=0.012, ha="left")
     return figure
 
 
 @styled
-def side_by_side(panels: Sequence[tuple["Comparison", str]], titles: Sequence[str] = ()) -> Picture:
-    """Draw each panel's measure against the budget: a mean and a 95% band per policy."""
+def side_by_side(panels: Sequence[tuple[Comparison, str]], titles: Sequence[str] = ()) -> Picture:
+    """Draw each panel's measure against the budget: a mean and a 95% interval per policy."""
     figure = Picture(4.4)
     row = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (comparison, measure), title in zip_longest(row, panels, titles):
@@ -115,17 +106,17 @@ def side_by_side(panels: Sequence[tuple["Comparison", str]], titles: Sequence[st
     return figure
 
 
-def draw_measure(axes: Axes, comparison: "Comparison", measure: str) -> dict[str, Any]:
+def draw_measure(axes: Axes, comparison: Comparison, measure: str) -> dict[str, Any]:
     """Draw one measure on ``axes``, and return the lines by policy."""
     spent, keys = comparison.spent, {}
-    for k, policy in enumerate(comparison.policies):
+    for policy, look in zip(comparison.policies, series(comparison.policies), strict=True):
         mean, _ = comparison.estimate(measure, policy)
-        keys[policy] = axes.plot(spent, mean, marker="o" * (len(spent) == 1), **_series(k))[0]
+        keys[policy] = axes.plot(spent, mean, marker="o" * (len(spent) == 1), **look)[0]
         low, high = comparison.interval(measure, policy)
-        axes.fill_between(spent, low, high, color=_series(k)["color"], alpha=0.15, lw=0)
+        axes.fill_between(spent, low, high, color=look["color"], alpha=0.12, lw=0)
     axes.set(title=plain(measure[:1].upper() + measure[1:]), xlabel=comparison.unit)
     if measure == FALSE_SELECTION:
-        axes.set(yscale="log", ylim=(1 / comparison.repeats, 1))
+        axes.set(yscale="log", ylim=(1 / comparison.repeats, 1), ylabel="logarithmic scale")
         axes.yaxis.set_minor_formatter("")
     elif measure in RATES:
         axes.set_ylim(0, 1.02)
@@ -134,17 +125,15 @@ def draw_measure(axes: Axes, comparison: "Comparison", measure: str) -> dict[str
     return keys
 
 
-def draw_finals(axes: Axes, comparison: "Comparison", measure: str) -> None:
+def draw_finals(axes: Axes, comparison: Comparison, measure: str) -> None:
     """Draw a measure's last value as a bar per policy, with its 95% interval."""
+    looks = series(comparison.policies)
     for k, policy in enumerate(comparison.policies):
-        axes.barh(-k, comparison.estimate(measure, policy)[0][-1], color=_series(k)["color"])
-        axes.plot(np.array(comparison.interval(measure, policy))[:, -1], [-k, -k], color="black")
+        axes.barh(-k, comparison.estimate(measure, policy)[0][-1], color=looks[k]["color"])
+        ends = np.array(comparison.interval(measure, policy))[:, -1]
+        axes.plot(ends, [-k, -k], color="black", path_effects=OUTLINE)
     axes.set_yticks(-np.arange(len(comparison.policies)), [*map(plain, comparison.policies)])
     axes.set(xlabel=plain(measure), xlim=(0, 1.02 if measure in RATES else None))
-
-
-def _series(k: int) -> dict[str, Any]:
-    return {"color": SERIES[k % len(SERIES)], "ls": DASHES[k % len(DASHES)]}
 
 
 def _finish(figure: Picture, axes: Axes, keys: Mapping[str, Any], **words: str) -> Picture:

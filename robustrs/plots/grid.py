@@ -1,17 +1,16 @@
 """Views of a run with scenarios."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from robustrs.beliefs import Belief
 from robustrs.methods.worst_case import WeightedDecision
-from robustrs.plots.marks import LEGEND, Bars, Heatmap, Intervals
-from robustrs.plots.style import BELIEF, CROSS, SCORE, STAR, name_ticks, plain, shorten
+from robustrs.plots.colours import BELIEF, SCORE
+from robustrs.plots.marks import Bars, Heatmap, Intervals
+from robustrs.plots.style import CROSS, LEGEND, STAR, name_ticks, plain, shorten
 from robustrs.plots.view import View
-
-if TYPE_CHECKING:
-    from robustrs.runs import Step
+from robustrs.runs import Step
 
 
 class GridView(View):
@@ -49,7 +48,7 @@ class GridView(View):
         self.scores = Heatmap.of_scores(self, self.axes["S"])
         self.counts = Heatmap.of_counts(self, self.axes["C"])
 
-    def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Belief, step: Step | None, truth: bool) -> None:
         alternatives, scenarios = belief.mean.shape
         x, leader = np.arange(alternatives), self.leader(belief)
         true_means = self.truth if truth else None
@@ -87,7 +86,7 @@ class WeightedView(GridView):
         axes.set(title="Weight", ylim=(0, 1.05), yticks=[0, 1], xlim=(-0.5, count - 0.5), xticks=[])
         self.axes["A"].set_xlabel("")
 
-    def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Belief, step: Step | None, truth: bool) -> None:
         super().move(belief, step, truth)
         if step and isinstance(step.decision, WeightedDecision):
             self.weights.move(step.decision.weights, step.pair.alternative)

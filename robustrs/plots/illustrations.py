@@ -9,7 +9,8 @@ from robustrs.beliefs import IndependentNormal
 from robustrs.checks import observations
 from robustrs.labels import from_log
 from robustrs.normal import log_expected_gain
-from robustrs.plots.style import BEFORE, BELIEF, LEADER, SAMPLED, SCORE, Picture, plain, styled
+from robustrs.plots.colours import BEFORE, BELIEF, LEADER, SAMPLED, SCORE
+from robustrs.plots.style import Picture, plain, styled
 
 
 @styled
@@ -62,7 +63,7 @@ def envelope_of_lines(
     figure = Picture(5)
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 1.2])
     top.plot(z, lines.T, color=BEFORE, lw=1.2)[0].set_label("an alternative")
-    top.plot(z, kept, "--", color=BELIEF, label="today's favourite")
+    top.plot(z, kept, "--", color=BELIEF, label="today's leader")
     top.plot(z, best, color=LEADER, lw=6, alpha=0.55, label="best line", zorder=1.5)
     top.fill_between(z, best, kept, color=SCORE, alpha=0.5, lw=0, label="gain from switching")
     top.set(title="The estimates after one more sample", ylabel="estimated cost", ylim=ylim)

@@ -1,28 +1,19 @@
 """The marks that several views share."""
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.colors import Colormap, Normalize, PowerNorm
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from robustrs.arrays import Array, Pair
 from robustrs.beliefs import Belief
-from robustrs.plots.style import BEFORE, BELIEF, CROSS, SAMPLED, STAR, name_ticks, plain
-
-if TYPE_CHECKING:
-    from robustrs.plots.view import View
-    from robustrs.runs import Step
-
-LEGEND: dict[str, dict[str, Any]] = {
-    "before": {"marker": "o", "color": BEFORE, "mfc": "white", "ls": ""},
-    "after": {"marker": "o", "color": BELIEF, "ls": ""},
-    "sampled": {"marker": "D", "ms": 8, "color": SAMPLED, "ls": "", "zorder": 4},
-    "looks best": STAR,
-    "truth": CROSS,
-}
+from robustrs.plots.colours import COUNTS, SAMPLED, SCORES
+from robustrs.plots.style import CROSS, LEGEND, name_ticks, plain
+from robustrs.plots.view import View
+from robustrs.runs import Step
 
 
 def segments(x0: Array, y0: Array, x1: Array, y1: Array) -> tuple[Array, Array]:
@@ -34,7 +25,7 @@ def segments(x0: Array, y0: Array, x1: Array, y1: Array) -> tuple[Array, Array]:
 class Intervals:
     """Means ± 2 standard deviations side by side, before and after a sample."""
 
-    def __init__(self, view: "View", axes: Axes, count: int) -> None:
+    def __init__(self, view: View, axes: Axes, count: int) -> None:
         self.x, self.shift = np.arange(count), 0.22 if count > 3 else 0.1
         size, width = (6, 2) if count <= 25 else (3, 1)
         self.layers = [
@@ -48,7 +39,7 @@ class Intervals:
     def move(
         self,
         belief: Belief,
-        step: "Step | None",
+        step: Step | None,
         part: Any,
         sampled: int | None,
         truth: Array | None,
@@ -71,7 +62,7 @@ class Bars:
     """One bar per alternative, with some picked out: usually the one sampled."""
 
     def __init__(
-        self, view: "View", axes: Axes, count: int, colour: str, picked: str = SAMPLED
+        self, view: View, axes: Axes, count: int, colour: str, picked: str = SAMPLED
     ) -> None:
         edges = (np.arange(count)[:, None] + [-0.36, 0.36]).ravel()
         self.all, self.sampled = (
@@ -92,7 +83,7 @@ class Heatmap:
     """A number per pair, alternatives across and scenarios up, with the sampled pair boxed."""
 
     def __init__(
-        self, view: "View", axes: Axes, title: str, colours: str, scale: Normalize
+        self, view: View, axes: Axes, title: str, colours: Colormap, scale: Normalize
     ) -> None:
         labels, shape = view.labels, view.run.problem.shape
         edges = (np.arange(size + 1) - 0.5 for size in shape)
@@ -100,7 +91,9 @@ class Heatmap:
             axes.pcolormesh(*edges, np.zeros(shape).T, cmap=colours, norm=scale)
         )
         self.mesh.set_cmap(self.mesh.get_cmap().with_extremes(bad="#cccccc"))
-        box = Rectangle((0, 0), 1, 1, fill=False, color=SAMPLED, lw=3, zorder=4, clip_on=False)
+        # In a large table the box is wider than its cell, which it would otherwise hide.
+        self.size = np.maximum(1, np.divide(shape, (22, 12)))
+        box = Rectangle((0, 0), *self.size, fill=False, ec=SAMPLED, lw=2.5, zorder=4, clip_on=False)
         self.box = view.moving(axes.add_patch(box))
         self.key = view.figure.colorbar(self.mesh, ax=axes, pad=0.02, aspect=14)
         self.key.locator = MaxNLocator(4, integer=True)
@@ -111,23 +104,21 @@ class Heatmap:
         name_ticks(axes.yaxis, labels.scenarios, 1.5)
 
     @classmethod
-    def of_scores(cls, view: "View", axes: Axes) -> Self:
+    def of_scores(cls, view: View, axes: Axes) -> Self:
         """Return a map for :meth:`View.relative_scores`."""
-        heatmap = cls(
-            view, axes, f"Score: {view.run.policy.score_name}", "Purples", Normalize(0, 1)
-        )
+        heatmap = cls(view, axes, f"Score: {view.run.policy.score_name}", SCORES, Normalize(0, 1))
         heatmap.key.set_ticks([0, 1], labels=view.score_ticks)
         view.empty_at_start(axes)
         return heatmap
 
     @classmethod
-    def of_counts(cls, view: "View", axes: Axes) -> Self:
+    def of_counts(cls, view: View, axes: Axes) -> Self:
         """Return a map for the replications, on a root scale so that small counts show too."""
         scale = PowerNorm(0.5, 0, max(1, view.run.counts.max()))
-        return cls(view, axes, "Replications", "Blues", scale)
+        return cls(view, axes, "Replications (root scale)", COUNTS, scale)
 
     def move(self, values: Array, sampled: Pair | None) -> None:
         self.mesh.set_array(values.T)
         self.box.set_visible(sampled is not None)
         if sampled is not None:
-            self.box.set(xy=(sampled.alternative - 0.5, sampled.scenario - 0.5))
+            self.box.set(xy=np.subtract(sampled, self.size / 2))

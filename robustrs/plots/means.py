@@ -1,17 +1,16 @@
 """Views of a run without scenarios."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from robustrs.beliefs import Belief
+from robustrs.plots.colours import BEFORE, COUNT, LEADER, SAMPLED, SCORE
 from robustrs.plots.marks import Bars, Intervals, segments
-from robustrs.plots.style import BEFORE, COUNT, LEADER, SAMPLED, SCORE, STAR, name_ticks, plain
+from robustrs.plots.style import STAR, name_ticks, plain
 from robustrs.plots.view import View
-
-if TYPE_CHECKING:
-    from robustrs.runs import Step
+from robustrs.runs import Step
 
 
 class MeansView(View):
@@ -41,7 +40,7 @@ class MeansView(View):
             name_ticks(axes.xaxis, labels.alternatives, 8.6 / len(self.layout.split(";")[0]))
             axes.tick_params(labelbottom=axes is counts)
 
-    def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Belief, step: Step | None, truth: bool) -> None:
         sampled = step.pair.alternative if step else None
         self.intervals.move(belief, step, np.s_[:, 0], sampled, self.truth if truth else None)
         leader = self.leader(belief)
@@ -79,7 +78,7 @@ class EnvelopeView(MeansView):
             "the Z that came": {"color": "black", "ls": ":"},
         }
 
-    def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Belief, step: Step | None, truth: bool) -> None:
         super().move(belief, step, truth)
         before = step.before if step else belief
         a = before.mean[:, 0]
@@ -88,9 +87,8 @@ class EnvelopeView(MeansView):
             i = step.pair.alternative
             slopes, sampled = before.slopes(len(step.outputs))[i, 0], [i]
             b[slice(None) if before.links_alternatives else sampled] = slopes
-            if spread := np.sqrt(
-                before.variance[i, 0] + before.noise_var[i, 0] / len(step.outputs)
-            ):
+            noise_var = before.noise_var[i, 0] / len(step.outputs)
+            if spread := np.sqrt(before.variance[i, 0] + noise_var):
                 surprise = np.clip((step.outputs.mean() - a[i]) / spread, -2.97, 2.97)
         lines = a[:, None] + b[:, None] * self.z
         best = lines.max(axis=0) if before.maximize else lines.min(axis=0)

@@ -1,28 +1,17 @@
 """The view of a run that estimates a risk set."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from robustrs.beliefs import Belief
 from robustrs.labels import listing
 from robustrs.methods.srsi import SRSI, RiskDecision
-from robustrs.plots.marks import LEGEND, Bars, Heatmap, segments
-from robustrs.plots.style import (
-    BELIEF,
-    CROSS,
-    RIVAL,
-    SCORE,
-    STAR,
-    name_ticks,
-    padded,
-    plain,
-    shorten,
-)
+from robustrs.plots.colours import BELIEF, RIVAL, SCORE
+from robustrs.plots.marks import Bars, Heatmap, segments
+from robustrs.plots.style import CROSS, LEGEND, STAR, name_ticks, padded, plain, shorten
 from robustrs.plots.view import View
-
-if TYPE_CHECKING:
-    from robustrs.runs import Step
+from robustrs.runs import Step
 
 PAIRED: dict[str, Any] = {"marker": "s", "ms": 5, "color": "black", "ls": ""}
 
@@ -77,10 +66,10 @@ class RiskView(View):
         keys = {"candidate" if k == "looks best" else k: v for k, v in super().legend().items()}
         keys["in the risk set"] = {"color": RIVAL, "lw": 10}
         if isinstance(self.run.policy, SRSI):
-            keys |= {"score alone": {"color": SCORE, "lw": 10}, "score in a pair": PAIRED}
+            keys |= {"score alone": {"color": SCORE, "lw": 10}, "score jointly": PAIRED}
         return keys
 
-    def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Belief, step: Step | None, truth: bool) -> None:
         criterion, pair = self.run.criterion, step.pair if step else None
         mean, sd = criterion.believed(belief)
         x = np.arange(len(mean))

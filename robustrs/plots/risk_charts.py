@@ -5,23 +5,14 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import Patch, Rectangle
 from numpy.typing import ArrayLike
 
 from robustrs.arrays import Array
 from robustrs.labels import listing
-from robustrs.plots.style import (
-    BELIEF,
-    CROSS,
-    RIVAL,
-    SAMPLED,
-    STAR,
-    TRUTH,
-    Picture,
-    name_ticks,
-    plain,
-    styled,
-)
+from robustrs.plots.colours import BELIEF, INPUT, RIVAL, SAMPLED, TRUTH
+from robustrs.plots.style import CROSS, STAR, Picture, name_ticks, plain, styled
 
 
 @styled
@@ -33,19 +24,23 @@ def risk_bars(run: Any, *, alpha: float, delta: float, truth: bool = False) -> P
     inside = chance > alpha
     axes.bar(x[~inside], chance[~inside], color=BELIEF)
     axes.bar(x[inside], chance[inside], color=RIVAL, hatch="//", ec="white")
+    key = Patch(fc=RIVAL, hatch="//", ec="white", label="in the risk set")
     axes.axhline(alpha, color="black", ls=":", label=f"α = {alpha:g}")
     axes.plot(run.criterion.position, 0, **STAR, clip_on=False, label="candidate")
+    highest = 0.0  # of the true chances for any δ, so that the axis holds still as δ moves
     if truth:
         advantage, _ = run.criterion.known(run.problem.true_means, maximize=run.problem.maximize)
         axes.plot(x, (advantage > delta).mean(axis=1), **CROSS, label="truth")
+        highest = (advantage > 0).mean(axis=1).max()
     axes.set(
         title=plain(f"Risk set: {listing(labels.alternatives, inside)}"),
         xlabel=plain(labels.alternative),
         ylabel=f"chance of winning by over {delta:g}",
-        ylim=(0, 1),
+        ylim=(0, min(1, 1.3 * max(alpha, run.probabilities(delta=0).max(), highest))),
     )
     name_ticks(axes.xaxis, labels.alternatives, 8.6)
-    figure.legend(loc="outside lower center", ncols=3)
+    handles, _ = axes.get_legend_handles_labels()
+    figure.legend(handles=[*handles, key], loc="outside lower center", ncols=4)
     return figure
 
 
@@ -53,7 +48,8 @@ def draw_town(axes: Axes, values: ArrayLike, title: str, run: Any = None) -> Non
     """Draw a number for each of the 36 neighbourhoods; with a ``run``, box its risk set."""
     grid = np.reshape(values, (6, 6))
     top = 1 if run else grid.max()
-    axes.imshow(grid, cmap="Blues", vmin=0, vmax=1.7 * top, aspect="auto")
+    shades = LinearSegmentedColormap.from_list("", ["white", BELIEF if run else INPUT])
+    axes.imshow(grid, cmap=shades, vmin=0, vmax=1.7 * top, aspect="auto")
     members = run.risk_set if run else []
     for site, ((row, column), value) in enumerate(np.ndenumerate(grid), start=1):
         axes.text(column - 0.42, row - 0.42, str(site), size=8, color="#444444", va="top")

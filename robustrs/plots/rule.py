@@ -1,26 +1,16 @@
 """Views of a run with covariates."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.colors import ListedColormap, Normalize
 
 from robustrs.arrays import Array, as_loss
 from robustrs.methods.ikg import AscentDecision
-from robustrs.plots.marks import LEGEND
-from robustrs.plots.style import (
-    BEFORE,
-    DASHES,
-    TRUTH,
-    category_colours,
-    padded,
-    plain,
-    shorten,
-)
+from robustrs.plots.colours import BEFORE, DASHES, SCORES, TRUTH, category_colours
+from robustrs.plots.style import LEGEND, padded, plain, shorten
 from robustrs.plots.view import View
-
-if TYPE_CHECKING:
-    from robustrs.runs import Step
+from robustrs.runs import Step
 
 CHOSEN: dict[str, Any] = LEGEND["sampled"] | {"mec": "white", "ms": 10, "zorder": 8}
 PATH: dict[str, Any] = {"color": "black", "marker": ".", "ms": 4, "lw": 0.8, "zorder": 6}
@@ -57,7 +47,7 @@ class RuleView(View):
         }
         return keys | {"sampled": CHOSEN, "ascent": PATH}
 
-    def gains(self, step: "Step | None", points: Array, only: slice = slice(None)) -> Array:
+    def gains(self, step: Step | None, points: Array, only: slice = slice(None)) -> Array:
         """Return every alternative's IKG at ``points`` ``(M, G, d)``, over the highest of them."""
         if not (step and isinstance(step.decision, AscentDecision)):
             return np.full(points[only].shape[:2], np.nan)
@@ -86,18 +76,19 @@ class LineView(RuleView):
             4, sharex=True, height_ratios=[5, 0.8, 2.4, 1.3]
         )
         self.fills = [
-            self.moving(bands.fill(x[:1], [0], color=c, alpha=0.16, lw=0)[0]) for c in self.colours
+            self.moving(bands.fill(x[:1], [0], color=c, alpha=0.2, lw=0)[0]) for c in self.colours
         ]
-        styles = [{"color": c, "ls": DASHES[i % 3]} for i, c in enumerate(self.colours)]
+        # Dots are kept for the truth.
+        styles = [{"color": c, "ls": DASHES[i % 5]} for i, c in enumerate(self.colours)]
         self.means = [self.marker(bands, **style) for style in styles]
         self.true_curves = [self.marker(bands, color=c, ls=":", lw=1.5) for c in self.colours]
         self.seen = [self.marker(bands, color=c, marker="o", ms=4, ls="") for c in self.colours]
-        self.old = self.marker(bands, color=BEFORE, lw=1.2)
+        self.old = self.marker(bands, color=BEFORE, lw=1.2, zorder=1.9)
         self.sampled = self.marker(bands, **CHOSEN)
         ends = [] if self.truth is None else [self.truth]
         for belief in run.steps.belief_after(0), run.belief:
             ends += [belief.mean(self.points) + k * belief.sd(self.points) for k in (-2, 2)]
-        title = "Belief: mean ± 2 sd (grey: before the sample; dotted: truth)"
+        title = "Belief: means, ± 2 sd for the one sampled (grey: before; dotted: truth)"
         bands.set(title=title, ylabel=plain(labels.output), xlim=x[[0, -1]], ylim=padded(ends))
 
         edges = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
@@ -106,6 +97,7 @@ class LineView(RuleView):
         )
         strip.set_yticks([0.5, 1.5], ["truth", "rule"])
         strip.set_ylim(self.truth is None, 2)
+        self.hidden = self.moving(strip.text(x.mean(), 0.45, "hidden", size=9, va="center"))
 
         self.curves = [self.marker(scores, **style) for style in styles]
         self.path, self.reached = self.marker(scores, **PATH), self.marker(scores, **CHOSEN)
@@ -128,7 +120,7 @@ class LineView(RuleView):
             title="Who asks (grey), and the samples", xlabel=plain(labels.scenarios[0]), yticks=[]
         )
 
-    def move(self, belief: Any, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Any, step: Step | None, truth: bool) -> None:
         x, mean, reach = self.points[:, 0], belief.mean(self.points), 2 * belief.sd(self.points)
         decision = step.decision if step and isinstance(step.decision, AscentDecision) else None
         path = np.empty((0, len(mean), 1))
@@ -144,6 +136,7 @@ class LineView(RuleView):
             self.fills[i].set_xy(
                 np.c_[np.r_[x, x[::-1]], np.r_[row - reach[i], (row + reach[i])[::-1]]]
             )
+            self.fills[i].set_visible(step is None or i == step.pair.alternative)
             self.means[i].set_data(x, row)
             self.curves[i].set_data(x, gains[i, : len(x)])
             self.true_curves[i].set_data(
@@ -153,6 +146,7 @@ class LineView(RuleView):
             self.seen[i].set_data(*np.reshape(own, (-1, 2)).T)
         rows = [self.true_rule() if truth else np.full(len(x), np.nan), belief.best(self.points)]
         self.strip.set_array(np.ma.masked_invalid(rows))
+        self.hidden.set_visible(self.truth is not None and not truth)
         self.rug.set_data(
             [seen.x[0] for seen in belief.history], np.full(len(belief.history), self.rug_height)
         )
@@ -197,8 +191,8 @@ class MapView(RuleView):
             return self.moving(axes.pcolormesh(*edges, np.zeros((side, side)), **style))
 
         self.rule = mesh(rule, self.side, **self.rule_colours())
-        self.scores = mesh(scores, 16, cmap="Purples", vmin=0, vmax=1)
-        self.wrong = self.marker(rule, color=TRUTH, marker="x", ms=3, mew=0.8, ls="")
+        self.scores = mesh(scores, 16, cmap=SCORES, vmin=0, vmax=1)
+        self.wrong = self.marker(rule, color=TRUTH, marker="X", ms=5, mec="white", mew=0.4, ls="")
         self.seen = self.marker(rule, color="white", mec="black", marker="o", ms=4, ls="")
         self.path = self.marker(scores, **PATH)
         self.sampled = [self.marker(a, **CHOSEN, clip_on=False) for a in (rule, scores)]
@@ -216,10 +210,10 @@ class MapView(RuleView):
 
     def legend(self) -> dict[str, dict[str, Any]]:
         return super().legend() | (
-            {} if self.truth is None else {"truly wrong": {"color": TRUTH, "marker": "x", "ls": ""}}
+            {} if self.truth is None else {"truly wrong": {"color": TRUTH, "marker": "X", "ls": ""}}
         )
 
-    def move(self, belief: Any, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Any, step: Step | None, truth: bool) -> None:
         best = belief.best(self.points)
         self.rule.set_array(best.reshape(self.side, self.side))
         self.wrong.set_data(*self.points[best != self.true_rule(), :2].T if truth else ([], []))
@@ -227,7 +221,8 @@ class MapView(RuleView):
         i = step.pair.alternative if step else 0
         gains = self.gains(step, np.tile(self.coarse, (belief.alternatives, 1, 1)), slice(i, i + 1))
         self.scores.set_array(np.ma.masked_invalid(gains).reshape(16, 16))
-        climbed = step and isinstance(step.decision, AscentDecision)
-        self.path.set_data(*step.decision.path[:, i, :2].T if step and climbed else ([], []))  # type: ignore[attr-defined]
+        self.path.set_data([], [])
+        if step and isinstance(step.decision, AscentDecision):
+            self.path.set_data(*step.decision.path[:, i, :2].T)
         for mark in self.sampled:
             mark.set_data(*step.pair.scenario[:2, None] if step else ([], []))

@@ -1,6 +1,6 @@
 """The view of a run that eliminates designs as data arrive."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -8,23 +8,10 @@ from matplotlib.ticker import MaxNLocator
 
 from robustrs.methods import Turn
 from robustrs.methods.elimination import Verdict
-from robustrs.plots.style import (
-    BEFORE,
-    BELIEF,
-    COUNT,
-    CROSS,
-    SCORE,
-    SERIES,
-    STAR,
-    name_ticks,
-    padded,
-    plain,
-    shorten,
-)
+from robustrs.plots.colours import BEFORE, BELIEF, INPUT, SERIES
+from robustrs.plots.style import CROSS, STAR, name_ticks, padded, plain, shorten
 from robustrs.plots.view import View
-
-if TYPE_CHECKING:
-    from robustrs.runs import Step
+from robustrs.runs import Step
 
 KEPT: dict[str, Any] = {"marker": "o", "ms": 4, "mew": 0, "color": BELIEF, "ls": ""}
 DROPPED: dict[str, Any] = KEPT | {"mew": 1, "mfc": "white", "color": BEFORE}
@@ -70,7 +57,7 @@ class StreamView(View):
         bands, width = axes["B"], min(60, 420 / count)
         self.parts: list[Any] = [
             self.moving(bands.add_collection(PolyCollection([], color=c, lw=0)))
-            for c in (SCORE, COUNT)
+            for c in (INPUT, BELIEF)
         ]
         self.behind = self.marker(bands, **BEHIND | {"ms": 1.2 * width})
         self.truly = self.marker(bands, **CROSS)
@@ -84,7 +71,7 @@ class StreamView(View):
         ]
         self._scale(bands)
         bands.set(
-            title="Distance behind the leader: a design leaves when it is above its band",
+            title="Gap to the leader: an alternative is out once it rises above its band",
             xlabel=plain(labels.alternative),
             ylabel=plain(labels.output),
             xlim=(-0.6, count - 0.4),
@@ -97,7 +84,7 @@ class StreamView(View):
         for k, own in enumerate(zip(*batches, strict=True)):
             sizes, sums = np.array([(len(data), data.sum()) for data in own]).T
             means = np.divide(sums, sizes, out=np.full(len(own), np.nan), where=sizes > 0)
-            colour = SERIES[k % len(SERIES)]
+            colour = SERIES[k % len(SERIES)] if len(batches[0]) > 1 else INPUT
             dots = self.marker(axes, **KEPT | {"color": colour, "alpha": 0.35})
             line = self.marker(axes, color=colour, zorder=3)
             self.traces += [(dots, means), (line, sums.cumsum() / sizes.cumsum())]
@@ -115,12 +102,8 @@ class StreamView(View):
         for position in np.unique(np.geomspace(1, len(steps) + 1, 12).round().astype(int) - 1):
             verdict = self.run.policy.decide(steps.belief_after(position), Turn())
             if verdict.bands:
-                sizes.append(
-                    max(
-                        verdict.behind.max(),
-                        verdict.bands.width.max(where=verdict.bands.width < np.inf, initial=0),
-                    )
-                )
+                width = verdict.bands.width
+                sizes.append(max(verdict.behind.max(), width.max(where=width < np.inf, initial=0)))
         top = max(sizes) or 1.0
         low = 10 ** np.floor(
             np.log10(min((size for size in sizes if size > top * 1e-4), default=top))
@@ -136,14 +119,14 @@ class StreamView(View):
         return means[i] - means[j]
 
     def legend(self) -> dict[str, dict[str, Any]]:
-        keys = {"kept": KEPT, "dropped": DROPPED, "leader": STAR, "distance": BEHIND}
+        keys = {"kept": KEPT, "dropped": DROPPED, "leader": STAR, "gap": BEHIND}
         keys |= {
-            "band: input": {"color": SCORE, "lw": 10},
-            "band: simulation": {"color": COUNT, "lw": 10},
+            "band: input": {"color": INPUT, "lw": 10},
+            "band: simulation": {"color": BELIEF, "lw": 10},
         }
         return keys if self.truth is None else keys | {"truth": CROSS}
 
-    def move(self, belief: Any, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Any, step: Step | None, truth: bool) -> None:
         verdict, t = self.run.policy.decide(belief, Turn()), belief.stage
         assert isinstance(verdict, Verdict)
         self.now = verdict
@@ -173,7 +156,7 @@ class StreamView(View):
         self.behind.set_data(x, behind)
         self.star.set_data(([verdict.leader], [0]) if t else ([], []))
         for i, note in enumerate(self.notes):
-            note.set_text(f"left at {self.left_after[i]:,}" if self.left_after[i] < t else "")
+            note.set_text(f"out at stage {self.left_after[i]:,}" if self.left_after[i] < t else "")
         self.truly.set_visible(truth)
         if truth:
             losses = self.run.criterion.losses(self.truth, maximize=belief.maximize)

@@ -1,4 +1,4 @@
-"""One look for every picture: one colour for one meaning, and type that a projector can show."""
+"""One look for every picture: the same marks, and type that a projector can show."""
 
 import io
 import math
@@ -11,13 +11,10 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
-# Okabe and Ito's palette, which survives colour blindness. Shapes repeat what colours say.
-BEFORE, BELIEF, SAMPLED, LEADER, TRUTH = "#999999", "#0072B2", "#D55E00", "#009E73", "#000000"
-SCORE, COUNT, RIVAL = "#E69F00", "#56B4E9", "#CC79A7"
-SERIES = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000"]
-DASHES = ["-", "--", "-.", ":"]
+from robustrs.plots.colours import BEFORE, BELIEF, LEADER, SAMPLED, TRUTH
 
 STAR: dict[str, Any] = {
     "marker": "*",
@@ -28,6 +25,14 @@ STAR: dict[str, Any] = {
     "zorder": 5,
 }
 CROSS: dict[str, Any] = {"marker": "x", "ms": 8, "mew": 2, "color": TRUTH, "ls": "", "zorder": 6}
+OUTLINE = [withStroke(linewidth=4.5, foreground="white")]  # for a line on a dark ground
+LEGEND: dict[str, dict[str, Any]] = {
+    "before": {"marker": "o", "color": BEFORE, "mfc": "white", "ls": ""},
+    "after": {"marker": "o", "color": BELIEF, "ls": ""},
+    "sampled": {"marker": "D", "ms": 8, "color": SAMPLED, "ls": "", "zorder": 4},
+    "looks best": STAR,
+    "truth": CROSS,
+}
 
 _RC: Any = {
     "axes.titleweight": "bold",
@@ -90,16 +95,6 @@ def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", metadata={"Software": None})
     return buffer.getvalue()
-
-
-def category_colours(count: int) -> list[Any]:
-    """Return a colour for each alternative. Many of them are taken to be in order."""
-    palette = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9"]
-    return (
-        palette[:count]
-        if count <= 5
-        else list(mpl.colormaps["viridis"](np.linspace(0, 0.95, count)))
-    )
 
 
 def plain(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import textwrap
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -15,12 +15,9 @@ from robustrs.arrays import Array
 from robustrs.beliefs import Belief
 from robustrs.checks import whole
 from robustrs.labels import plural
-from robustrs.plots.marks import LEGEND
 from robustrs.plots.quick_png import quick_png
-from robustrs.plots.style import Picture, padded, plain, shorten, styled, zoom
-
-if TYPE_CHECKING:
-    from robustrs.runs import Step
+from robustrs.plots.style import LEGEND, Picture, padded, plain, shorten, styled, zoom
+from robustrs.runs import Step
 
 A = TypeVar("A", bound=Artist)
 CAPTION_INCHES = 1.15
@@ -40,6 +37,7 @@ class View(ABC):
     def __init__(self, run: Any) -> None:
         self.run, self.labels = run, run.problem.labels
         self.truth = self.true_means()
+        self.planned_steps = 0  # to name in the heading, if the run has yet to take them
         self.figure = Picture(self.height)
         self._inches = self.figure.get_figheight()
         self.figure.set_layout_engine(
@@ -55,13 +53,12 @@ class View(ABC):
             axes.set_ylabel(shorten(axes.get_ylabel(), 26))
             axes.set_xlabel(shorten(axes.get_xlabel(), 40))
         keys = self.legend()
+        fits_one_row = sum(len(key) + 6 for key in keys) < 100 / zoom()
         self.figure.legend(
             [Line2D([], [], solid_capstyle="butt", **style) for style in keys.values()],
             keys,
             loc="outside lower center",
-            ncols=len(keys)
-            if sum(len(key) + 6 for key in keys) < 100 / zoom()
-            else round(4 / zoom()),
+            ncols=len(keys) if fits_one_row else round(4 / zoom()),
             columnspacing=1.2,
             handletextpad=0.3,
         )
@@ -71,7 +68,7 @@ class View(ABC):
         """Draw all that holds still, and create the moving artists."""
 
     @abstractmethod
-    def move(self, belief: Any, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Any, step: Step | None, truth: bool) -> None:
         """Show ``belief``, which ``step`` led to; there is no step at position 0."""
 
     def true_means(self) -> Array | None:
@@ -125,10 +122,8 @@ class View(ABC):
         for artist in sorted(self._moving, key=Artist.get_zorder):
             if captioned or artist not in (self.heading, self.sentence):
                 self.figure.draw_artist(artist)
-        panels = np.asarray(canvas.buffer_rgba())[
-            0 if captioned else int(CAPTION_INCHES * self.figure.dpi) :
-        ]
-        return quick_png(panels)
+        top = 0 if captioned else int(CAPTION_INCHES * self.figure.dpi)
+        return quick_png(np.asarray(canvas.buffer_rgba())[top:])
 
     def output_limits(self, sds: float = 2) -> tuple[float, float]:
         """Return limits that hold the truth and every mean ± ``sds`` sd, so axes stay still."""
@@ -142,7 +137,7 @@ class View(ABC):
         """Return the position of the alternative that looks best."""
         return int(self.run.criterion.best(belief.mean, maximize=belief.maximize))
 
-    def relative_scores(self, step: "Step | None") -> Array:
+    def relative_scores(self, step: Step | None) -> Array:
         """Rescale a step's scores to run from 0 to 1: their size changes by orders of magnitude."""
         if step is None or step.scores.max() == -np.inf:
             return np.zeros(self.run.problem.shape)
@@ -180,15 +175,17 @@ class View(ABC):
         for note in self._undecided:
             note.set_visible(step is None)
 
+        last = max(len(run.steps), self.planned_steps)
         heading = (
-            f"{run.policy.name}, {self.step_name} {position:,} of {len(run.steps):,}  ·  "
+            f"{run.policy.name}, {self.step_name} {position:,} of {last:,}  ·  "
             f"{run.steps.spent_after(position):,.8g} spent  ·  {self.verdict(belief, truth)}"
         )
         if step:
             sentences = [step.reason, step.outcome]
         elif run.plan.pilot:
-            each, places = plural(run.plan.pilot, "replication"), plural(run.plan.pairs, "place")
-            sentences = [f"The belief after a pilot of {each} in each of {places}."]
+            place = "alternative" if run.plan.pairs == len(self.labels.alternatives) else "pair"
+            each, places = plural(run.plan.pilot, "replication"), plural(run.plan.pairs, place)
+            sentences = [f"The belief after a pilot of {each} for each of {places}."]
         else:
             sentences = ["The start, before any simulation."]
         self.caption = [heading, *sentences]

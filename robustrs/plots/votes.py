@@ -1,6 +1,6 @@
 """The view of a run in which scenarios vote."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -9,12 +9,11 @@ from robustrs.arrays import TINY
 from robustrs.beliefs import Belief
 from robustrs.methods import ContextualOCBA, ProbabilityOfBest
 from robustrs.methods.most_probable_best import BalanceDecision
+from robustrs.plots.colours import BELIEF, COUNT, SAMPLED
 from robustrs.plots.marks import Bars, Heatmap, Intervals
-from robustrs.plots.style import BELIEF, COUNT, CROSS, SAMPLED, STAR, name_ticks, plain, shorten
+from robustrs.plots.style import CROSS, STAR, name_ticks, plain, shorten
 from robustrs.plots.view import View
-
-if TYPE_CHECKING:
-    from robustrs.runs import Step
+from robustrs.runs import Step
 
 WINNER: dict[str, Any] = {"marker": "^", "color": "black", "mec": "white", "mew": 0.5, "ls": ""}
 WEAKEST: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": SAMPLED, "mew": 2, "ls": ""}
@@ -71,7 +70,7 @@ class VotesView(View):
         keys = super().legend() | {"winner": WINNER | {"ms": 9}}
         return keys | {"weakest": WEAKEST} if self.balances else keys
 
-    def move(self, belief: Belief, step: "Step | None", truth: bool) -> None:
+    def move(self, belief: Belief, step: Step | None, truth: bool) -> None:
         pair, leader = step.pair if step else None, self.leader(belief)
         votes = self.criterion.votes(belief.loss).sum(axis=1)
         self.votes.move(votes)

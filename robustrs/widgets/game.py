@@ -12,7 +12,7 @@ from robustrs.labels import plural
 from robustrs.methods import Turn
 from robustrs.methods.hand import Hand
 from robustrs.methods.policy import PolicyLike
-from robustrs.plots import png
+from robustrs.plots import png, view_of
 from robustrs.problems import Problem
 from robustrs.runs import run, start
 from robustrs.runs.driver import draw_seed
@@ -103,7 +103,9 @@ class Game(Panel):
             request = self.run.ask()
             self.run.tell(problem.sample(request.pair, request.n, request.rng))
 
-        self.image.value = png(self.run.plot(truth=over))
+        view = view_of(self.run)
+        view.planned_steps = len(self.rival.steps)
+        self.image.value = png(view.show(len(self.moves), truth=over))
         self.rival_image.value = png(self.rival.plot(truth=True)) if over else b""
         self.rival_image.layout.display = None if over else "none"
         for button in *self.samplers, self.hint_button:

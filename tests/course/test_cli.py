@@ -1,3 +1,4 @@
+import re
 from functools import partial
 
 import nbformat
@@ -6,7 +7,7 @@ import pytest
 import robustrs as rs
 from robustrs.course import lab
 from robustrs.course.cli import main
-from robustrs.course.papers import risk_set
+from robustrs.course.papers import risk_set, streaming
 
 
 def test_reproduce_worst_case(tmp_path, capsys):
@@ -76,3 +77,12 @@ def test_reproduce_risk_set(tmp_path, capsys, monkeypatch):
     text = capsys.readouterr().out
     assert text.count("SRSI-v") == 4 and "Table 2" in text
     assert "Risk set of site 30" in figure.read_text("utf-8")
+
+
+def test_reproduce_streaming(tmp_path, capsys):
+    figure = tmp_path / "figure.png"
+    main(["reproduce", "streaming", "--repeats", "2", "--jobs", "1", "--figure", str(figure)])
+    text = capsys.readouterr().out
+    assert text.count("selects the very best") == 5 and len(streaming.settings(full=True)) == 17
+    assert re.search(r"SEIU-MCB stops sooner than SEIU +[0-3] of 3", text)
+    assert figure.read_bytes().startswith(b"\x89PNG")

@@ -5,7 +5,8 @@ import pytest
 from matplotlib.image import imread
 
 import robustrs as rs
-from robustrs.plots import png, view_of
+from robustrs.plots import curves, png, view_of
+from robustrs.plots.colours import LEADER, MEANINGS, RIVAL, SAMPLED, SCORE, SERIES, series
 
 
 def pixels(picture):
@@ -62,3 +63,15 @@ def test_dollars_are_not_mathematics(columns):
 def test_bad_positions(kitchen):
     with pytest.raises(IndexError, match="0 to 4"):
         rs.run(kitchen, rs.KG(), budget=40, rng=0).plot(5)
+
+
+def test_a_policy_keeps_its_look_in_any_company():
+    def looks(*names):
+        return dict(zip(names, series(names), strict=True))
+
+    assert looks("OCBA", "KG")["KG"] == looks("mine", "MaxVariance", "KG")["KG"]
+    crowd = looks("KG", "MKG", "mine", "OCBA", "NKG", "EA", "yours")
+    assert len({look["color"] for look in crowd.values()}) == len(crowd)
+    assert not set(SERIES) & {*MEANINGS.values(), SAMPLED, LEADER, SCORE, RIVAL}
+    with pytest.raises(ValueError, match="No colour means 'red'"):
+        curves([0, 1], {"a": [0, 1]}, xlabel="", ylabel="", colours=["red"])

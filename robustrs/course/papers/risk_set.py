@@ -15,10 +15,12 @@ from robustrs.labels import listing, text_table
 from robustrs.methods.criteria import CORRECT
 from robustrs.methods.risk_set import INCLUDED, MISCLASSIFIED
 from robustrs.plots.charts import draw_measure, legend_below
+from robustrs.plots.colours import COUNT
 from robustrs.plots.risk_charts import draw_town
-from robustrs.plots.style import COUNT, Picture, styled
+from robustrs.plots.style import Picture, styled
 from robustrs.problems.ambulance import CALLS
 from robustrs.problems.queueing import queue_cost
+from robustrs.runs.jobs import collate
 
 PRINTED: dict[str, Any] = {"kernel": rs.SquaredExponential(), "distance": "hellinger"}
 PROCEDURES: dict[str, dict[str, Any] | None] = {
@@ -80,15 +82,8 @@ def _tables(run: Any) -> str:
         for value in values:
             changed: dict[str, Any] = {"alpha": 0.2, "delta": 1, option: value}
             sets = run.risk_set_at(**changed), rs.RiskSet(run.selected, **changed).of(problem)
-            rows.append(
-                [
-                    f"{value:g}",
-                    *(
-                        listing(problem.labels.alternatives, np.isin(problem.alternatives, s))
-                        for s in sets
-                    ),
-                ]
-            )
+            members = (np.isin(problem.alternatives, one) for one in sets)
+            rows.append([f"{value:g}", *(listing(problem.labels.alternatives, m) for m in members)])
         parts.append(
             f"Table {number}: one run of SRSI, with candidate {run.selected}.\n{text_table(rows)}"
         )
@@ -110,16 +105,8 @@ def experiment(
     trials = list(
         tqdm(Parallel(n_jobs, return_as="generator")(jobs), total=len(jobs), delay=2, leave=False)
     )
-    curves = {
-        measure: dict(
-            zip(
-                procedures,
-                np.reshape([t.grades[measure] for t in trials], (-1, repeats, len(points))),
-                strict=True,
-            )
-        )
-        for measure in trials[0].grades
-    }
+    grades = [{measure: curve[None] for measure, curve in t.grades.items()} for t in trials]
+    curves = collate(grades, list(procedures), repeats)
     example = max(trials[:repeats], key=lambda t: t.has_rivals)
     return rs.Comparison(np.array(points), curves, "the risk set at α = 0.2, δ = 1"), example
 
@@ -157,7 +144,10 @@ def _figure(result: rs.Comparison, example: Trial, towns: list[Any]) -> Picture:
 
 
 def reproduce(*, full: bool, repeats: int | None, rng: Seed, n_jobs: int | None) -> Report:
-    """Figures 4 and 5 and Tables 1 and 2. The paper's size is 120 data sets and 15,000 steps."""
+    """Figures 4 and 5 and Tables 1 and 2. The paper's size is 120 data sets and 15,000 decisions.
+
+    ``full`` takes 15,000 samples, which is fewer: a joint decision takes two.
+    """
     repeats = whole((120 if full else 4) if repeats is None else repeats, "repeats", 2)
     budget = 453_000 if full else 10_100
     result, example = experiment(repeats, rng, budget=budget, n_jobs=n_jobs)

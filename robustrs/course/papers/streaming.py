@@ -1,15 +1,17 @@
 """Section 7 of Wu, Wang and Zhou, *Data-driven Ranking and Selection under Input Uncertainty*.
 
-We do not have the paper's parameters or table values. The settings here are ours, and only its
-findings can be compared.
+Our copy of the paper has the rows of its tables, but not their values or the other parameters. So
+those parameters are ours, and only the findings can be compared.
 """
 
-from typing import Any
+from dataclasses import replace
+from itertools import product
+from typing import Any, TypeAlias
 
 import numpy as np
 
 import robustrs as rs
-from robustrs.arrays import Seed
+from robustrs.arrays import Array, Seed
 from robustrs.course.papers import Report
 from robustrs.labels import text_table
 from robustrs.methods.criteria import CORRECT
@@ -18,6 +20,11 @@ from robustrs.plots.style import Picture, styled
 from robustrs.problems import inventory, quadratic
 
 TARGET = 0.9
+REPLICATIONS = 100  # a stage, on the quadratic problem of Table 1
+DEMANDS = {"two": (1, 2), "four": (1, 2, 2, 2)}  # the best level wins by about 0.05 in both
+FINDS_BEST = "selects the very best"
+
+Setting: TypeAlias = tuple[rs.StreamingProblem, dict[str, rs.Policy]]
 
 
 def procedures(epsilon: float, *, exact_too: bool = True) -> dict[str, rs.Policy]:
@@ -29,68 +36,74 @@ def procedures(epsilon: float, *, exact_too: bool = True) -> dict[str, rs.Policy
     return {"SEIU": rs.SEIU(), "SEIU-MCB": rs.SEIUMCB(), **zoned} if exact_too else zoned
 
 
-def settings() -> dict[str, tuple[rs.StreamingProblem, dict[str, rs.Policy]]]:
-    """Return the problems and procedures of the three comparisons."""
-    naive: dict[str, Any] = {"KN++": rs.KNPlusPlus(epsilon=0.2)}
+def settings(*, full: bool = False) -> dict[str, Setting]:
+    """Return the problem and the procedures for each row of Tables 1 to 3, or for one row each."""
+    rows: dict[str, Setting] = {}
+    table_1 = [(0.3, 10), (0.2, 10), (0.1, 10), (0.2, 5), (0.2, 15)]
+    for epsilon, data in table_1 if full else [(0.2, 10)]:
+        policies = procedures(epsilon, exact_too=False) | {"KN++": rs.KNPlusPlus(epsilon=epsilon)}
+        rows[f"1. Quadratic, ε = {epsilon}, {data} data"] = quadratic(data, REPLICATIONS), policies
+    sizes = (10, 20, 30) if full else (30,)
+    for (name, means), size in product(DEMANDS.items(), sizes):
+        problem = inventory(size, size, means=means, random=True)
+        rows[f"2. Inventory, {name} inputs, about {size}"] = problem, procedures(0.05)
     drops: dict[str, rs.Policy] = {
         f"drop {drop}": rs.SEIUMCB(drop=drop) for drop in (0, 0.3, 0.9, "best")
     }
-    return {
-        "1. Quadratic, 5 data and 100 replications": (
-            quadratic(5, 100),
-            {"SEIU-MCB (IZ)": rs.SEIUMCB(epsilon=0.2)} | naive,
-        ),
-        "1. Quadratic, 200 and 200": (quadratic(200, 200), procedures(0.2) | naive),
-        "2. Inventory, two inputs, about 10 and 10": (
-            inventory(10, 10, random=True),
-            procedures(0.05),
-        ),
-        "2. Inventory, four inputs, about 10 and 10": (
-            inventory(10, 10, means=(1, 2, 3, 3), random=True),
-            procedures(0.05, exact_too=False),
-        ),
-        "3. Drop rates: quadratic, about 100 and 300": (quadratic(100, 300, random=True), drops),
-    }
+    for make, size in product((quadratic, inventory), sizes):
+        title = f"3. Drop rates, {make.__name__}, about {size}"
+        rows[title] = make(size, size, random=True), drops
+    return rows
 
 
-def _findings(results: list[rs.Comparison]) -> list[tuple[str, bool]]:
-    scarce, plain, two, four, drops = results
+def _graded_as_in_the_paper(result: rs.Comparison) -> rs.Comparison:
+    """Add the paper's measure, which gives no credit for being within ε of the best."""
+    exact = {policy: 1.0 * (cost == 0) for policy, cost in result.opportunity_cost.items()}
+    kept = {measure: result.curves[measure] for measure in (CORRECT, "decided", "stages")}
+    return replace(result, curves={FINDS_BEST: exact} | kept)
 
-    def final(result: rs.Comparison, measure: str, policy: str) -> Any:
-        return np.array(result.estimate(measure, policy))[:, -1]
+
+def _findings(results: dict[str, rs.Comparison]) -> dict[str, list[bool]]:
+    """Return whether each of the paper's findings holds, in each row that it is about."""
+
+    def rows(words: str) -> list[rs.Comparison]:
+        return [result for title, result in results.items() if words in title]
 
     def reaches(result: rs.Comparison, policy: str) -> bool:
         return result.interval(CORRECT, policy)[1][-1] >= TARGET
 
-    def sooner(result: rs.Comparison, one: str, other: str) -> bool:
-        gain = result.curves["stages"][other] - result.curves["stages"][one]
-        return gain.mean() > 2 * gain.std(ddof=1) / np.sqrt(len(gain))
+    def stages(result: rs.Comparison, policy: str) -> Array:
+        return result.curves["stages"][policy]
 
-    aware = [reaches(r, p) for r in results for p in r.policies if p != "KN++"]
-    slower = final(four, "stages", "SEIU (IZ)")[0] > final(two, "stages", "SEIU (IZ)")[0]
-    return [
-        ("KN++ misses the target when data are scarce", not reaches(scarce, "KN++")),
-        ("KN++ misses it when data are plentiful too", not reaches(plain, "KN++")),
-        ("the SEIU procedures reach it, within sampling error", all(aware)),
-        (
-            "SEIU-MCB stops sooner than SEIU",
-            all(sooner(r, "SEIU-MCB", "SEIU") for r in (plain, two)),
-        ),
-        ("SEIU-MCB (IZ) stops sooner than KN++", sooner(plain, "SEIU-MCB (IZ)", "KN++")),
-        ("four inputs take longer than two", slower),
-        (
-            "the best drop rate stops sooner than 0 or 0.9",
-            all(sooner(drops, "drop best", p) for p in ("drop 0", "drop 0.9")),
-        ),
-    ]
+    def fewer(one: Array, other: Array) -> bool:
+        return (other - one).mean() > 2 * (other - one).std(ddof=1) / np.sqrt(len(one))
+
+    def sooner(words: str, one: str, other: str) -> list[bool]:
+        return [fewer(stages(row, one), stages(row, other)) for row in rows(words)]
+
+    return {
+        "KN++ misses the target": [not reaches(row, "KN++") for row in rows("Quadratic")],
+        "the paper's procedures reach it, within sampling error": [
+            all(reaches(row, policy) for policy in row.policies if policy != "KN++")
+            for row in results.values()
+        ],
+        "SEIU-MCB stops sooner than SEIU": sooner("Quadratic", "SEIU-MCB (IZ)", "SEIU (IZ)")
+        + sooner("Inventory", "SEIU-MCB", "SEIU"),
+        "SEIU-MCB stops sooner than KN++": sooner("Quadratic", "SEIU-MCB (IZ)", "KN++"),
+        "four inputs take longer than two": [
+            all(fewer(stages(two, policy), stages(four, policy)) for policy in two.policies)
+            for two, four in zip(rows("two inputs"), rows("four inputs"), strict=True)
+        ],
+        "the best drop rate stops sooner than none": sooner("Drop", "drop best", "drop 0"),
+        "the best drop rate stops sooner than 0.9": sooner("Drop", "drop best", "drop 0.9"),
+    }
 
 
 @styled
 def _figure(results: dict[str, rs.Comparison]) -> Picture:
     figure = Picture(2.3 * len(results))
-    rows = figure.add_gridspec(
-        len(results), height_ratios=[2 + len(r.policies) for r in results.values()]
-    )
+    heights = [2 + len(result.policies) for result in results.values()]
+    rows = figure.add_gridspec(len(results), height_ratios=heights)
     for k, (title, result) in enumerate(results.items()):
         row = figure.add_subfigure(rows[k])
         row.suptitle(title, x=0.012, ha="left", weight="bold")
@@ -100,21 +113,19 @@ def _figure(results: dict[str, rs.Comparison]) -> Picture:
 
 
 def reproduce(*, full: bool, repeats: int | None, rng: Seed, n_jobs: int | None) -> Report:
-    """Against KN++, on the inventory problem, and over drop rates."""
-    repeats = (500 if full else 30) if repeats is None else repeats
-    results = {
-        title: rs.compare(problem, policies, repeats=repeats, rng=rng, n_jobs=n_jobs)
-        for title, (problem, policies) in settings().items()
-    }
+    """Tables 1 to 3. The paper's size is all their rows, and 100 repeats."""
+    repeats = (100 if full else 20) if repeats is None else repeats
+    results = {}
+    for title, (problem, policies) in settings(full=full).items():
+        result = rs.compare(problem, policies, repeats=repeats, rng=rng, n_jobs=n_jobs)
+        results[title] = _graded_as_in_the_paper(result)
     findings = [
-        [finding, "holds" if holds else "does not hold"]
-        for finding, holds in _findings([*results.values()])
+        [finding, f"{sum(holds)} of {len(holds)}"] for finding, holds in _findings(results).items()
     ]
     text = [
-        f"Wu, Wang and Zhou: a target of {TARGET}. The settings are ours; the paper's values "
-        "are not available\n"
-        "to us. With an indifference zone (IZ), a selection within it counts as correct.",
+        f"Wu, Wang and Zhou: a target of {TARGET}. The paper's values are not available to us.\n"
+        "With an indifference zone (IZ), a correct selection is any within ε of the best.",
         *(f"{title}\n{result}" for title, result in results.items()),
-        text_table([["the paper's finding", "here"], *findings]),
+        text_table([["the paper's finding", "rows in which it holds here"], *findings]),
     ]
     return Report("\n\n".join(text), _figure(results))
