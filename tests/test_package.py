@@ -1,4 +1,6 @@
+import ast
 import inspect
+import pkgutil
 import re
 import subprocess
 import sys
@@ -22,6 +24,24 @@ def test_importing_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+LAYERS = "arrays checks labels normal inputs datasets beliefs methods problems runs plots widgets"
+
+
+def test_imports_run_one_way():
+    """Only a run and a comparison reach up, to their displays, and only when they are shown."""
+    order, late = [*LAYERS.split(), "course", "__init__", "__main__"], set()
+    for path in (ROOT / "robustrs").rglob("*.py"):
+        layer = order.index(path.relative_to(ROOT / "robustrs").parts[0].removesuffix(".py"))
+        tree = ast.parse(path.read_text("utf-8"))
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("robustrs"):
+                for name in node.names:
+                    if order.index(f"{node.module}.{name.name}".split(".")[1]) > layer:
+                        assert node not in tree.body, (path, node.module)
+                        late.add(path.name)
+    assert late == {"single.py", "comparison.py"}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_docs_examples_run_and_their_links_resolve(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -30,6 +50,21 @@ def test_the_docs_examples_run_and_their_links_resolve(page, tmp_path, monkeypat
         exec(example, names)
     for target in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / target).exists(), target
+
+
+TAUGHT = [  # in the lessons or the manual, though not exported
+    "beliefs.distances.squared_distances",
+    "course.answers.every_answer",
+    "course.homework.check",
+    "methods.Decision",
+    "methods.Turn",
+    "methods.balance.balance_weights",
+    "methods.balance.optimal_shares",
+    "methods.balance.rates",
+    "methods.drop_rate.best_drop_rate",
+    "methods.drop_rate.input_factor",
+    "methods.drop_rate.simulation_factor",
+]
 
 
 def signatures():
@@ -42,6 +77,8 @@ def signatures():
                 lines += described(f"{module.__name__}.{name}", thing)
     for kind in GridRun, RiskRun, CovariateRun, StreamingRun, Request:
         lines += described(kind.__name__, kind)[kind is not Request :]
+    for name in TAUGHT:
+        lines += described(f"robustrs.{name}", pkgutil.resolve_name(f"robustrs.{name}"))
     return lines
 
 

@@ -1,5 +1,6 @@
 """Benchmarks of what a user waits for: frames, lessons, files and workers."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,7 @@ from unittest import mock
 
 import ipywidgets
 import numpy as np
-from timing import DAYS, KITCHEN, seconds
+from timing import DAYS, KITCHEN, queue_problem, seconds, side_by_side
 
 import robustrs as rs
 from robustrs.course.lab import lessons
@@ -32,8 +33,11 @@ def frame_against_interact(run):
         redirect_stderr(StringIO()),
     ):
         slider = ipywidgets.interactive(redraw, step=(0, len(run.steps))).children[0]
-        slow = seconds(lambda k: setattr(slider, "value", 1 + 5 * k), 7)
-    quick = seconds(lambda k: setattr(stepper.position, "value", 1 + k), 40)
+        slow, quick = side_by_side(
+            lambda k: setattr(slider, "value", 1 + 3 * k),
+            lambda k: setattr(stepper.position, "value", 1 + 3 * k),
+            times=13,
+        )
     name = type(stepper.view).__name__
     print(f"{name}: {1e3 * quick:.0f} ms, {1e3 * slow:.0f} ms by interact, {slow / quick:.0f}×")
 
@@ -79,29 +83,44 @@ def frames():
         frame_against_interact(rs.run(problem, policy, budget=budget, rng=1))
 
 
+def jump_about(run):
+    stepper = Stepper(run)
+    places = np.random.default_rng(0).integers(len(run.steps), size=30)
+    times = [seconds(lambda _, k=k: setattr(stepper.position, "value", k), 1) for k in places]
+    print(
+        f"{run.policy.name} on {run.problem}, {len(run.steps):,} steps: median "
+        f"{1e3 * np.median(times):.0f} ms, slowest of 30 jumps {1e3 * max(times):.0f} ms"
+    )
+
+
 def jumps():
-    for problem, policy, budget in [
-        (KITCHEN, rs.MKG(), {"budget": 10_720, "per_step": 1}),
-        (KITCHEN, rs.MostProbableBest(), {"budget": 10_720, "per_step": 1}),
-        (rs.problems.quadratic(2, 2), rs.SEIU(), {"budget": 65_000}),
-    ]:
-        stepper = Stepper(rs.run(problem, policy, rng=0, **budget))
-        places = np.random.default_rng(0).integers(len(stepper.run.steps), size=30)
-        worst = max(
-            seconds(lambda _, k=k, s=stepper: setattr(s.position, "value", k), 1) for k in places
-        )
-        print(
-            f"{policy.name}, {len(stepper.run.steps):,} steps: slowest of 30 jumps "
-            f"{1e3 * worst:.0f} ms"
-        )
+    for policy in rs.OCBA(), rs.MKG(), rs.MAWKG(), rs.MostProbableBest():
+        jump_about(rs.run(KITCHEN, policy, budget=10_720, per_step=1, rng=0))
+    jump_about(rs.run(KITCHEN, rs.SRSI(36, delta=1), budget=10_300, pilot=3, per_step=1, rng=0))
+    jump_about(rs.run(rs.problems.quadratic(2, 2), rs.SEIU(), budget=65_000, rng=0))
+    jump_about(rs.run(rs.problems.griewank(), rs.IKG(), budget=1000, per_step=1, rng=0))
+
+
+def long_jumps():
+    """The two Gaussian processes at their largest; making these runs takes most of the time."""
+    options = {"budget": 303_000, "pilot": 30, "per_step": 30}
+    jump_about(rs.run(queue_problem(101), rs.SRSI(17, delta=1), rng=0, **options))
+    policy = rs.IKG(optimiser="none")
+    jump_about(rs.run(rs.problems.griewank(), policy, budget=10_000, per_step=1, rng=0))
 
 
 def importing():
-    ours, floor = (
-        seconds(lambda k, names=names: subprocess.run([sys.executable, "-c", f"import {names}"]), 7)
-        for names in ("robustrs", "numpy, scipy.special")
+    with tempfile.TemporaryDirectory() as cache:  # compiled once, as an installed package is
+        settings = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+
+        def load(names):
+            return lambda k: subprocess.run([sys.executable, "-c", f"import {names}"], env=settings)
+
+        ours, floor = side_by_side(load("robustrs"), load("numpy, scipy.special"), times=11)
+    print(
+        f"import robustrs: {ours:.2f} s; NumPy and scipy.special alone: {floor:.2f} s, "
+        f"{ours / floor:.2f}×"
     )
-    print(f"import robustrs: {ours:.2f} s; NumPy and scipy.special alone: {floor:.2f} s")
 
 
 RUN_ALL = """

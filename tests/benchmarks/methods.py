@@ -1,12 +1,14 @@
 """Benchmarks of the methods themselves."""
 
 import time
+import tracemalloc
 from functools import partial
+from inspect import signature
 from itertools import product
 
 import numpy as np
 from joblib import Parallel, delayed
-from timing import DAYS, KITCHEN, seconds
+from timing import DAYS, KITCHEN, queue_problem, seconds, side_by_side
 
 import robustrs as rs
 from robustrs.course.papers import most_probable_best as votes
@@ -38,13 +40,6 @@ def most_probable_best():
         job = partial(rs.compare, rs.problems.random_votes, [policy], **options)
         taken = seconds(lambda k, job=job: job(rng=k, criterion=rs.ProbabilityOfBest()), 1)
         print(f"{name}, 1,000 repeats to 12,500: {taken:.1f} s")
-
-
-def queue_problem(scenarios):
-    """Section 7.1's means and about its noise, without the time of its simulator."""
-    queue = rs.problems.queue(rs.problems.queue_inputs(0).sample(scenarios, 1))
-    names = {"alternatives": queue.alternatives, "scenarios": queue.scenarios}
-    return rs.NormalProblem(queue.true_means, 5, noise_known=False, **names)
 
 
 def decision_times(problem, policy, steps):
@@ -155,16 +150,21 @@ def ocba():
     problem = rs.NormalProblem(np.arange(10), 6, noise_known=False)
     options = {"budget": 1000, "pilot": 10, "per_step": 10}
     race = partial(rs.compare, problem, [rs.OCBA()], repeats=1000, progress=False, **options)
-    reference, one = (
-        seconds(theirs, 300),
-        seconds(lambda k: rs.run(problem, rs.OCBA(), rng=k, **options), 100),
+    reference, one, many = side_by_side(
+        theirs,
+        lambda k: rs.run(problem, rs.OCBA(), rng=k, **options),
+        lambda k: race(rng=k),
+        times=100,
     )
-    many, correct = seconds(lambda k: race(rng=k), 7), race(rng=0).correct["OCBA"][:, -1].mean()
-    print(f"One run: sim-tools {1e3 * reference:.1f} ms, ours {1e3 * one:.1f} ms")
-    print(f"1,000 repeats: ours {many:.2f} s, {1000 * reference / many:.0f}× sim-tools")
+    for k in range(900):
+        theirs(k)
+    correct = race(rng=0).correct["OCBA"][:, -1].mean()
     print(
-        f"Correct: sim-tools {np.mean(np.equal(picks, 0)):.3f} of 300, ours {correct:.3f} of 1,000"
+        f"One run: sim-tools {1e3 * reference:.1f} ms, ours {1e3 * one:.1f} ms, "
+        f"{reference / one:.2f}× as fast"
     )
+    print(f"1,000 repeats: ours {many:.2f} s, {1000 * reference / many:.0f}× sim-tools")
+    print(f"Correct in 1,000: sim-tools {np.mean(np.equal(picks, 0)):.3f}, ours {correct:.3f}")
 
 
 def table_1():
@@ -174,13 +174,55 @@ def table_1():
     )
 
 
+def time_and_memory(job):
+    tracemalloc.start()
+    job()
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return np.array([seconds(lambda k: job(), 1), megabytes])
+
+
+def grid_run(policy, alternatives=12, scenarios=20, steps=500):
+    problem = rs.problems.random_worst_case(0, alternatives=alternatives, scenarios=scenarios)
+    return partial(rs.run, problem, policy, budget=steps, per_step=1, rng=0)
+
+
+def risk_run(alternatives=12, scenarios=20, steps=100):
+    worlds = rs.BayesianBootstrap(DAYS[:20]).sample(scenarios, rng=1)
+    problem = rs.problems.restaurant(worlds, np.linspace(20, 42, alternatives))
+    options = {"budget": 3000 + 30 * steps, "pilot": 30, "per_step": 30}
+    return partial(rs.run, problem, rs.SRSI(42, delta=1, design=100), rng=0, **options)
+
+
+def covariate_run(alternatives=5, steps=50):
+    usual = rs.problems.griewank()
+    known = {"noise_sd": 0.1, "prior": usual.prior, "maximize": True}
+    problem = rs.CovariateProblem(usual.simulate, range(1, alternatives + 1), usual.bounds, **known)
+    return partial(rs.run, problem, rs.IKG(), budget=steps, per_step=1, rng=0)
+
+
+def stream_run(kind, alternatives=11, steps=200):
+    """The worst case: a known and huge noise lets no design leave."""
+    usual = rs.problems.quadratic()
+    designs = np.linspace(2.5, 7.5, alternatives)
+    problem = rs.StreamingProblem(
+        usual.output, designs, usual.inputs, usual.batches, replications=10
+    )
+    known = {"sigma": 1e9} if kind is rs.SEIU else {"output_covariance": 1e9 * np.eye(alternatives)}
+    return partial(rs.run, problem, kind(**known), budget=10 * alternatives * steps, rng=0)
+
+
 def tenfold():
-    """Ten times the alternatives, at the same number of steps."""
-    for policy in rs.OCBA(), rs.KG(), rs.MKG(), rs.MAWKG(), rs.MostProbableBest():
-        times = []
-        for m in 12, 120:
-            problem = rs.problems.random_worst_case(0, alternatives=m, scenarios=20)
-            times.append(
-                seconds(lambda k, p=problem, policy=policy: rs.run(p, policy, budget=500, rng=k), 1)
-            )
-        print(f"{policy.name}: {times[0]:.2f} s at 12 × 20, {times[1]:.2f} s at 120 × 20")
+    """Each method at its usual size, and then with ten times as much of one thing."""
+    grid = [rs.OCBA(), rs.KG(), rs.NKG(), rs.MKG(), rs.MAWKG(), rs.MostProbableBest()]
+    makers = {policy.name: partial(grid_run, policy) for policy in grid}
+    makers |= {"SRSI": risk_run, "IKG": covariate_run}
+    makers |= {kind().name: partial(stream_run, kind) for kind in (rs.SEIU, rs.SEIUMCB)}
+    for name, make in makers.items():
+        make()()  # the first call pays for late imports
+        usual = time_and_memory(make())
+        print(f"{name}: {usual[0]:.2f} s, {usual[1]:.1f} MB", end="")
+        for size, parameter in signature(make).parameters.items():
+            longer, larger = time_and_memory(make(**{size: 10 * parameter.default})) / usual
+            print(f"; {size} {longer:.1f}× time, {larger:.1f}× memory", end="")
+        print(flush=True)

@@ -4,7 +4,7 @@ import multiprocessing
 import resource
 import sys
 
-from interface import files, frames, importing, jumps, run_all, workers
+from interface import files, frames, importing, jumps, long_jumps, run_all, workers
 from joblib.externals.loky import get_reusable_executor
 from methods import (
     covariates,
@@ -37,7 +37,7 @@ USUAL = [
     streaming,
     tenfold,
 ]
-ON_REQUEST = [covariates_in_seven, kernels]
+ON_REQUEST = [long_jumps, covariates_in_seven, kernels]
 
 
 def report(benchmark):

@@ -42,6 +42,7 @@ def test_it_reads_well_without_a_kernel(lesson):
     assert sum("image/png" in output.get("data", {}) for output in shown) >= len(lesson.panels)
     assert not any(output.get("name") == "stderr" for output in shown)
     assert "vnd.jupyter.widget" not in lesson.path.read_text("utf-8")
+    assert "## Glossary" in lesson.prose or "00_start_here.ipynb#Glossary" in lesson.prose
     for target in re.findall(r"\]\(([^)#]+)", lesson.prose):
         assert (lesson.path.parent / target).exists(), target
 
@@ -93,8 +94,9 @@ def claims_00(n):
 
 
 def claims_01(n):
-    assert np.round(final(n.race), 1).tolist() == [0.7, 0.9]
-    assert final(n.hasty)[0] > final(n.hasty)[1]
+    assert np.round(final(n.race), 2).tolist() == [0.72, 0.86]
+    assert np.round(final(n.hasty), 2).tolist() == [1, 0.92]
+    assert [n.orders[i] for i in n.problem.true_means[:, 0].argsort()[:3]] == [26, 30, 22]
     assert final(n.result)[0] == pytest.approx(n.exact(1100), abs=0.02)
     assert final(n.result)[1] > n.exact(3300)
     assert final(n.greed)[0] < final(n.greed)[1]
@@ -125,12 +127,14 @@ def claims_04(n):
     assert [name for name in cost if cost[name][100] > 0.02] == ["NKG"]
     assert (np.diff(np.mean(n.extra, axis=0)) > 0).all()
     assert n.run.selected in (34, 36, 38)
+    stalled, sound = (n.rs.run(n.small, p, budget=20, rng=0) for p in (n.rs.NKG(), n.rs.MKG()))
+    assert sound.grades()["correct selection"] and not stalled.grades()["correct selection"]
     assert final(n.duel)[0] > final(n.duel)[1] - 0.1
 
 
 def claims_05(n):
     picks = [{int(c.best(n.costs_from(day))) for c in n.criteria} for day in range(0, 741, 20)]
-    assert any(len(answers) == 3 for answers in picks)
+    assert len(picks[13]) == 3 and sum(len(answers) < 3 for answers in picks) > len(picks) / 2
     assert min(final(n.result)[2:]) > max(final(n.result)[:2])
     assert np.argmax(final(n.result, n.paper.CREDITED)) == 1
     _, first, second = (curve.mean(axis=0) for curve in n.long.curves[n.paper.CREDITED].values())
@@ -140,6 +144,9 @@ def claims_05(n):
 
 def claims_06(n):
     assert n.sd[14] < n.sd[30]
+    early, late = (n.learn(12).steps.belief_after(k) for k in (8, 40))
+    assert early.counts.any(axis=0).sum() == 1
+    assert late.mean.std(axis=1).mean() > 3 * early.mean.std(axis=1).mean()
     assert 2 < np.mean(n.errors) < 3 and np.mean(n.covered) > 0.85
     assert np.abs(n.twice.mean - n.once.mean).max() < 1e-3
     assert [n.rs.problems.expected_cost(20, twin) for twin in n.twins] == [70, 35]
@@ -152,6 +159,9 @@ def claims_06(n):
 def claims_07(n):
     assert n.chance[8] > n.alpha > n.chance[10] and n.chance[7] == 4 / 41
     assert n.run.risk_set == [30, 32] and set(n.run.risk_set_at(cvar=True)) > {30, 32}
+    assert round(n.run.values[9], 3) == 0.1 and round(n.chance[9], 3) == 0.146
+    assert n.orders[n.exactly > n.alpha].tolist() == [28, 30, 32]
+    assert n.run.risk_set_at(scenarios=n.more) == [30]
     assert n.result.grades()["misclassified"] > 20
     sets = [n.paper.ambulance_run(site, rng=0, scenarios=25).risk_set for site in (21, 30, 23)]
     assert list(map(bool, sets)) == [True, True, False]
@@ -160,6 +170,8 @@ def claims_07(n):
 
 def claims_08(n):
     assert n.by_hand == pytest.approx(n.library)
+    edge, middle = (n.ikg(np.exp(-((n.v - x) ** 2)), 1, gap=0) for x in (0, 5))
+    assert round(edge / middle, 1) == 0.5
     costs = final(n.result, "opportunity cost")
     assert (np.argmin(costs), np.argmax(costs)) == (0, 3)
     week = n.learned.rule([(day, 15) for day in range(7)])
@@ -177,7 +189,7 @@ def claims_09(n):
     assert final(n.naive)[0] < 0.5 and final(n.naive, "stages")[0] < 10
     assert final(n.race)[2] < 0.8 < 0.9 < min(final(n.race)[:2])
     assert final(n.race, "stages")[0] > 3 * final(n.race, "stages")[1]
-    assert n.real.selected == 30 and n.real.counts[3] == 6 * 2000
+    assert n.real.selected == 30 and n.real.survivors == [30, 34] and n.real.counts[3] == 6 * 2000
     assert all(26 in run.survivors for run in n.shuffled)
     assert [run.leader for run in n.shuffled].count(30) > 5
     assert not n.early.decided and n.early.gap < np.inf
@@ -189,4 +201,9 @@ def claims_10(n):
     assert abs(plug_in - average) < 0.2 and plug_in < probable < 1.5 * plug_in < worst / 2
     assert np.mean(n.regrets[~n.warned, 0] > 3) == pytest.approx(0.25, abs=0.03)
     assert np.ptp([run.selected for run in n.plenty.runs.values()]) <= 2
+    assert round(probable - plug_in) == 1
+    assert round(np.divide(*n.summary["exceeded one time in ten"][[3, 0]])) == 2
+    steak, lamb = (a.runs for a in (n.answers, n.mine))
+    assert steak["worst case"].selected > steak["plug-in"].selected
+    assert lamb["worst case"].selected < lamb["plug-in"].selected and (n.data < 2).sum() == 2
     assert not n.plenty.needs_more_data and n.later.spent == 2500
