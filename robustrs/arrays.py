@@ -40,7 +40,7 @@ def _every_repeat(shape: tuple[int, ...]) -> tuple[Array, ...]:
 
 def as_loss(outputs: Any, maximize: bool) -> Any:
     """Return outputs with their sign turned, if need be, so that smaller is better."""
-    return -outputs if maximize else outputs
+    return -1 * outputs if maximize else outputs
 
 
 def by_scenario(array: Array) -> Array:

@@ -48,15 +48,15 @@ class IndependentNormal(Belief):
 
     def _start(self) -> None:
         self._prior_mean, self._prior_variance = np.copy(self.mean), np.copy(self.variance)
-        self._is_flat = bool(np.isinf(self.variance).all())
         self._refit(self.counts > 0)
 
     def _refit(self, here: Any) -> None:
         """Condition the prior on the sample mean, so that the latest noise estimate counts."""
         tally = self.tally
         seen = tally.mean[here], tally.noise_var[here] / tally.counts[here]
-        if not self._is_flat:  # a prior that knows nothing adds nothing
-            seen = _posterior(self._prior_mean[here], self._prior_variance[here], *seen)
+        doubt = self._prior_variance[here]
+        if np.count_nonzero(doubt < np.inf):  # a prior that knows nothing adds nothing
+            seen = _posterior(self._prior_mean[here], doubt, *seen)
         self.mean[here], self._variance[here] = seen
 
     def _condition(self, pair: Pair, value: Array | float, noise_var: Array | float) -> None:

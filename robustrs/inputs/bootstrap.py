@@ -24,8 +24,8 @@ class BayesianBootstrap(InputModel):
         self.values, self.counts = np.unique(observations(data), return_counts=True)
         self.concentration = number(concentration, "concentration", least=0)
 
-    def _floats(self) -> int:
-        return super()._floats() + 2 * len(self.values)
+    def _floats_per_scenario(self) -> int:
+        return super()._floats_per_scenario() + 2 * len(self.values)
 
     def draw(self, rng: np.random.Generator) -> Discrete:
         return Discrete(self.values, rng.dirichlet(self.counts + self.concentration))

@@ -16,10 +16,10 @@ class InputModel(ABC):
     def sample(self, n: int, rng: Seed = None) -> list[Any]:
         """Return ``n`` scenarios, each a distribution drawn from the posterior."""
         rng, n = np.random.default_rng(rng), whole(n, "The number of scenarios")
-        fits_in_memory(n * self._floats(), f"A list of {n:,} scenarios", "Draw fewer.")
+        fits_in_memory(n * self._floats_per_scenario(), f"A list of {n:,} scenarios", "Draw fewer.")
         return [self.draw(rng) for _ in range(n)]
 
-    def _floats(self) -> int:
+    def _floats_per_scenario(self) -> int:
         """Return about how many numbers' worth of memory a scenario takes."""
         return 20
 
@@ -49,8 +49,8 @@ class JointInputs(InputModel):
                 )
         self.models = models
 
-    def _floats(self) -> int:
-        return sum(model._floats() for model in self.models.values())
+    def _floats_per_scenario(self) -> int:
+        return sum(model._floats_per_scenario() for model in self.models.values())
 
     def draw(self, rng: np.random.Generator) -> SimpleNamespace:
         return SimpleNamespace(**{name: model.draw(rng) for name, model in self.models.items()})

@@ -72,7 +72,9 @@ class OCBA(Policy):
         gap[leader] = np.inf
         pressure = sigma / gap / gap  # N_i / σ_i
         pressure[leader] = np.sqrt(np.vecdot(pressure, pressure))
-        ideal = pressure[..., None] * noise + TINY  # equal shares if there is nothing to learn
+        ideal = pressure[..., None] * noise
+        if np.count_nonzero(is_settled := pressure[leader] == 0):  # nothing is left to learn
+            ideal[is_settled] = 1
         return ideal / ideal.sum(axis=(-2, -1), keepdims=True)
 
     def scores(self, belief: Belief, n: int = 1) -> Array:

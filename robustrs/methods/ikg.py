@@ -28,7 +28,7 @@ class Ascent(NamedTuple):
     average_from: int
     scoring: int
     step: float | None  # None adapts the step to the kernel's lengths
-    starts: int  # points an alternative, of which the best begins the ascent
+    starts: int  # random points an alternative, of which the best begins the ascent
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class IKG(CovariatePolicy):
         if self.paper:
             usual = Ascent(100 * d, 20 * d, 0, 500 * d**2, 200.0 * d, 1)
         else:
-            starts = 1 if self.optimiser == "none" else 16
+            starts = 1 if self.optimiser == "none" else 8
             usual = Ascent(20 + 10 * d, 50 * d, 0, 400 * d, None, starts)
         ascent = usual._replace(**self.sizes)
         first = ascent.average_from or ascent.iterations // (4 if self.paper else 2)
@@ -109,7 +109,8 @@ class IKG(CovariatePolicy):
         rng, count = np.random.default_rng(turn.rng), belief.alternatives
         ascent, gain = self.settings(len(belief.bounds)), self.gain(belief, turn.n)
         audience = self.problem.draw(ascent.scoring, rng)
-        starts = _spread_out(belief.bounds, count, ascent.starts, rng)
+        starts = Uniform().sample(belief.bounds, count * ascent.starts, rng)
+        starts = starts.reshape(count, ascent.starts, -1)
         best = gain.log(starts, audience[:400]).argmax(axis=1) if ascent.starts > 1 else 0
         points = starts[np.arange(count), best]
 
@@ -134,15 +135,6 @@ class IKG(CovariatePolicy):
             f"{from_log(scores[-1])}, is "
             f"the highest found; the next alternative's is {from_log(scores[-2])}."
         )
-
-
-def _spread_out(bounds: Array, count: int, starts: int, rng: np.random.Generator) -> Array:
-    """Return ``count`` Latin hypercubes, ``(count, starts, d)``: no stretch lacks a start."""
-    points = Uniform().sample(bounds, count * starts, rng).reshape(count, starts, -1)
-    if starts == 1:
-        return points
-    (low, high), cells = bounds.T, rng.random(points.shape).argsort(axis=1)
-    return low + (cells * (high - low) + points - low) / starts
 
 
 def _climb(gain: IntegratedGain, x: Array, v: Array, ascent: Ascent) -> Array:

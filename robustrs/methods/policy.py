@@ -124,7 +124,7 @@ def highest(scores: Array, counts: Array) -> Pair:
         raise ValueError(f"A policy gave scores of shape {scores.shape}; give {counts.shape}.")
     first = first_by_scenario(scores)
     top = scores[at(*first)][..., None, None]
-    if np.count_nonzero(scores < top) == scores.size - top.size:  # no tie, and no NaN
+    if np.count_nonzero(scores < top) == scores.size - top.size > 0:  # no tie, and no NaN
         return first
     if np.isnan(top).any():
         raise ValueError("A policy gave a score of NaN. Look for 0/0 or inf − inf in its scores.")

@@ -32,7 +32,7 @@ def curves(
 ) -> Picture:
     """Draw named curves over ``x``, and behind them a faint one per column of ``cloud``.
 
-    ``colours`` may say what the first curves are: "belief", "truth", "count", "input" or "before".
+    ``colours`` may say what the first curves are: "belief", "truth" and so on, from ``MEANINGS``.
     """
     figure, x = Picture(), np.asarray(x)
     axes = figure.subplots()

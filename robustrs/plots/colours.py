@@ -10,7 +10,15 @@ from matplotlib.colors import LinearSegmentedColormap
 # All but the purple are Okabe and Ito's, which survive colour blindness.
 BEFORE, BELIEF, SAMPLED, LEADER, TRUTH = "#999999", "#0072B2", "#D55E00", "#009E73", "#000000"
 SCORE, COUNT, RIVAL, INPUT = "#8069B4", "#56B4E9", "#CC79A7", "#E69F00"
-MEANINGS = {"belief": BELIEF, "truth": TRUTH, "count": COUNT, "input": INPUT, "before": BEFORE}
+MEANINGS = {
+    "belief": BELIEF,
+    "before": BEFORE,
+    "noise": BELIEF,  # simulation error is what a belief's spread shows
+    "input": INPUT,
+    "count": COUNT,
+    "truth": TRUTH,
+    "reference": TRUTH,
+}
 SCORES = LinearSegmentedColormap.from_list("scores", ["#FCFBFD", "#B9ABD9", "#5B3F9C"])
 COUNTS = LinearSegmentedColormap.from_list(
     "counts", ["#FAFDFF", "#A3D5F3", COUNT, "#2D93D2", "#1273AE"]

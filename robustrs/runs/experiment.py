@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from robustrs.arrays import Array, Pair, Seed
-from robustrs.beliefs import GaussianProcess
+from robustrs.beliefs import GaussianProcess, IndependentNormal
 from robustrs.checks import fits_in_memory, whole
 from robustrs.methods import Criterion, Policy
 from robustrs.methods.policy import PolicyLike, as_policy
@@ -69,7 +69,8 @@ def compare(
     named = _named(policies)
     ready = [prepared(policy, first) for policy in named.values()]
     common = criterion_for(criterion, ready, first)
-    plans = [plan_for(first, policy, budget, pilot, per_step) for policy in ready]
+    neediest = max(problems, key=_has_unknown_means)  # if any needs a pilot, the curves wait for it
+    plans = [plan_for(neediest, policy, budget, pilot, per_step) for policy in ready]
     if any(isinstance(plan, StagePlan) for plan in plans):
         if not all(isinstance(plan, StagePlan) for plan in plans) or measures:
             raise ValueError(
@@ -134,6 +135,11 @@ def _compare_stopped(
     ]
     curves = collate(list(work(jobs, n_jobs, progress)), list(named), len(cases))
     return Comparison(np.array([np.inf]), curves, f"mean {first.labels.output}", note)
+
+
+def _has_unknown_means(problem: Any) -> bool:
+    prior = getattr(problem, "prior", None)
+    return isinstance(prior, IndependentNormal) and bool(np.isinf(prior.variance).any())
 
 
 def _points(plans: list[Plan]) -> Array:

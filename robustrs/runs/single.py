@@ -14,7 +14,7 @@ from robustrs.arrays import Array, Pair
 from robustrs.labels import plural
 from robustrs.runs import archive, export
 from robustrs.runs.driver import SIMULATOR, Driver
-from robustrs.runs.interrupts import Interrupts
+from robustrs.runs.interrupts import uninterrupted
 from robustrs.runs.plan import Plan
 from robustrs.runs.recipes import fingerprint, recipe
 from robustrs.runs.record import Record
@@ -49,7 +49,6 @@ class Run(ABC):
         self._driver = Driver(plan, policy, seed)
         self._visits: Counter[tuple[int, ...]] = Counter()
         self._request: Request | None = None
-        self._interrupts = Interrupts()
         self.steps = self._record(problem, self._driver)
 
     def ask(self) -> Request | None:
@@ -72,12 +71,10 @@ class Run(ABC):
         if (request := self._request) is None:
             raise ValueError("There is no open request. Call ask() before each tell().")
         outputs = self.problem.checked(outputs, request.pair, request.n)
-        self._interrupts.hold_during(self._close, request, outputs)
-
-    def _close(self, request: Request, outputs: Array) -> None:
-        self._take(request, outputs)
-        self._visits[self._place(request.pair)] += request.n
-        self._request = None
+        with uninterrupted():
+            self._take(request, outputs)
+            self._visits[self._place(request.pair)] += request.n
+            self._request = None
 
     def _take(self, request: Request, outputs: Array) -> None:
         if self._driver.belief is not None:
@@ -91,9 +88,8 @@ class Run(ABC):
         the run, and ``finish`` can be called again.
         """
         try:
-            with self._interrupts:
-                while request := self.ask():
-                    self.tell(self.problem.sample(request.pair, request.n, request.rng))
+            while request := self.ask():
+                self.tell(self.problem.sample(request.pair, request.n, request.rng))
         except BaseException as error:
             _UNFINISHED[:] = [self]
             error.add_note(

@@ -96,3 +96,9 @@ def test_misuse():
         belief.condition(0, 1, 1)
     with pytest.raises(ValueError, match="with_noise"):
         rs.KG().scores(belief)
+
+
+def test_stacked_beliefs_keep_their_own_priors():
+    both = rs.Belief.stack([rs.IndependentNormal([0, 0], v).with_noise(2) for v in (np.inf, 4)])
+    both.update(rs.arrays.Pair(np.zeros(2, int), np.zeros(2, int)), np.full((2, 1), 10.0))
+    assert both.mean[:, 0, 0].tolist() == [10, 5]

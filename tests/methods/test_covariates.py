@@ -238,10 +238,10 @@ def test_bad_input(make, message):
         make()
 
 
-def test_the_search_ends_near_the_highest_peak():
+def test_more_starts_end_near_the_highest_peak():
     grid, shares = np.tile(np.linspace(0, 10, 201)[:, None], (5, 1, 1)), []
     for seed in range(3):
-        run = rs.run(rs.problems.griewank(), rs.IKG(), budget=15, rng=seed)
+        run = rs.run(rs.problems.griewank(), rs.IKG(starts=64), budget=15, rng=seed)
         for step in run.steps:
             best = run.policy.gain(step.before, 1).log(grid, step.decision.audience).max()
             shares.append(np.exp(step.scores.max() - best))

@@ -151,3 +151,13 @@ print((one.correct["widest"] == two.correct["widest"]).all())
 """
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     assert nbclient.execute(notebook).cells[0].outputs[-1].text == "True\n"
+
+
+def test_problems_may_differ_in_whether_they_need_a_pilot():
+    doubts = iter([1, np.inf, 1, np.inf])
+
+    def make(rng):
+        return rs.NormalProblem([0, 9], 1, prior=rs.IndependentNormal([0, 0], next(doubts)))
+
+    result = rs.compare(make, [rs.KG()], budget=10, repeats=4, rng=0)
+    assert result.spent[0] == 2 and result.correct["KG"][:, -1].all()
