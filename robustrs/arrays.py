@@ -25,7 +25,8 @@ class Pair(NamedTuple):
     scenario: Any
 
     def same_as(self, other: "Pair") -> bool:
-        return all(map(np.array_equal, self, other))
+        """A point of covariates may differ by rounding, in a run saved on another computer."""
+        return all(np.allclose(a, b, rtol=1e-9, atol=0) for a, b in zip(self, other, strict=True))
 
 
 def at(*positions: Any) -> tuple[Any, ...]:

@@ -246,3 +246,10 @@ def test_more_starts_end_near_the_highest_peak():
             best = run.policy.gain(step.before, 1).log(grid, step.decision.audience).max()
             shares.append(np.exp(step.scores.max() - best))
     assert min(shares) > 0.85
+
+
+def test_rounding_does_not_make_a_revisited_choice_another():
+    here = rs.arrays.Pair(1, np.array([0.3, 7]))
+    assert here.same_as(here._replace(scenario=np.array([0.1 * 3, 7])))
+    assert not here.same_as(here._replace(scenario=np.array([0.3001, 7])))
+    assert not here.same_as(here._replace(alternative=2))

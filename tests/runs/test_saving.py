@@ -90,6 +90,7 @@ def test_files_in_format_1_open_whole(family):
         pd.read_csv(folder / f"{family}.csv"),
     )
     pd.testing.assert_frame_equal(pd.DataFrame(run.log()), log)
+    assert not any("has a memory" in step.reason for step in run.steps)
     assert run.steps[-1].reason and run.finish().counts.sum() > len(log)
 
 

@@ -70,7 +70,7 @@ def _findings(results: dict[str, rs.Comparison]) -> dict[str, list[bool]]:
         return [result for title, result in results.items() if words in title]
 
     def reaches(result: rs.Comparison, policy: str) -> bool:
-        return result.interval(CORRECT, policy)[1][-1] >= TARGET
+        return result.interval(FINDS_BEST, policy)[1][-1] >= TARGET
 
     def stages(result: rs.Comparison, policy: str) -> Array:
         return result.curves["stages"][policy]
