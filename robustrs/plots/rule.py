@@ -97,6 +97,7 @@ class LineView(RuleView):
         )
         strip.set_yticks([0.5, 1.5], ["truth", "rule"])
         strip.set_ylim(self.truth is None, 2)
+        self.moving(strip.axhline(1, color="white", lw=1))
         self.hidden = self.moving(strip.text(x.mean(), 0.45, "hidden", size=9, va="center"))
 
         self.curves = [self.marker(scores, **style) for style in styles]

@@ -70,6 +70,7 @@ class StreamView(View):
             for i in range(count)
         ]
         self._scale(bands)
+        self.empty_at_start(bands)
         bands.set(
             title="Gap to the leader: an alternative is out once it rises above its band",
             xlabel=plain(labels.alternative),

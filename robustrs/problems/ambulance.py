@@ -44,8 +44,9 @@ def _replicate(site: int, calls: Discrete, vehicles: int, rng: np.random.Generat
     out, back = rng.gamma(phases, MINUTES_PER_PHASE, (2, len(times)))
     free, leaves = [0.0] * vehicles, []
     for time, trip in zip(times.tolist(), (out + back).tolist(), strict=True):
-        leaves.append(max(time, free[0]))  # first come, first served, by the first vehicle back
-        heapq.heapreplace(free, leaves[-1] + trip)
+        leave = time if time > free[0] else free[0]  # first come, first served, by the first back
+        leaves.append(leave)
+        heapq.heapreplace(free, leave + trip)
     pickups = leaves + out
     return (pickups - times)[(pickups >= WARM_UP) & (pickups < END)].mean()
 

@@ -211,7 +211,7 @@ TASKS = {
     "integrated_gain": Task(
         lambda r: (r.random(7), r.normal(size=7), r.uniform(2, 4)),
         _ikg,
-        "A slope's sign does not matter, and each person has a u of their own.",
+        "A slope's sign does not matter, and each person has a z of their own.",
         {
             "That is a sum over people, not an average.": lambda g, s, c: len(g) * _ikg(g, s, c),
             "The cost seems to be left out.": lambda g, s, c: _ikg(g, s, 1),
