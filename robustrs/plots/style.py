@@ -14,7 +14,20 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
-from robustrs.plots.colours import BEFORE, BELIEF, LEADER, SAMPLED, TRUTH
+# Users' own views import any of these from here.
+from robustrs.plots.colours import (  # noqa: F401
+    BEFORE,
+    BELIEF,
+    COUNT,
+    DASHES,
+    LEADER,
+    RIVAL,
+    SAMPLED,
+    SCORE,
+    SERIES,
+    TRUTH,
+    category_colours,
+)
 
 STAR: dict[str, Any] = {
     "marker": "*",
