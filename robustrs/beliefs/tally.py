@@ -72,8 +72,8 @@ def summarise(outputs: Array) -> tuple[Any, Any]:
         return first, np.zeros(first.shape)
     offsets = outputs - outputs[..., :1]
     mean = offsets.sum(axis=-1) / n
-    offsets -= mean[..., None]
-    return first + mean, (offsets * offsets).sum(axis=-1)
+    deviations = offsets - mean[..., None]
+    return first + mean, (deviations * deviations).sum(axis=-1)
 
 
 def _shrunk_variance(squares: Array, freedom: Array, pooled: Array) -> Array:

@@ -102,3 +102,9 @@ def test_stacked_beliefs_keep_their_own_priors():
     both = rs.Belief.stack([rs.IndependentNormal([0, 0], v).with_noise(2) for v in (np.inf, 4)])
     both.update(rs.arrays.Pair(np.zeros(2, int), np.zeros(2, int)), np.full((2, 1), 10.0))
     assert both.mean[:, 0, 0].tolist() == [10, 5]
+
+
+def test_outputs_may_be_integers():
+    belief = rs.IndependentNormal([0, 0], np.inf).with_noise(1)
+    belief.update(rs.arrays.Pair(0, 0), np.array([1, 2]))
+    assert belief.mean[0, 0] == 1.5
