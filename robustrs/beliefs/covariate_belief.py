@@ -87,11 +87,7 @@ class CovariateBelief:
         )
 
     def copy(self) -> Self:
-        return copy.copy(self)  # an update replaces the parts, and never changes them
-
-    @property
-    def nbytes(self) -> int:
-        return self.surfaces.nbytes
+        return copy.copy(self)  # an update replaces the parts, or only adds to a shared one
 
     def update(self, pair: Pair, outputs: Array) -> bool:
         """Take in the ``outputs`` of an alternative at a point."""

@@ -185,11 +185,6 @@ class Stream:
             root_weight=kept.by_root / m,
         )
 
-    @property
-    def nbytes(self) -> int:
-        """The size of a copy, which shares the totals."""
-        return 16 * len(self.sums)
-
     def copy(self) -> Self:
         twin = copy.copy(self)
         twin.sums, twin._covered = list(self.sums), list(self._covered)

@@ -60,11 +60,6 @@ class Surfaces:
         self._shared = Whitening(alternatives, len(centre))
         self._pull = np.empty((alternatives, 0, 1))  # A⁻¹ (y − β)
 
-    @property
-    def nbytes(self) -> int:
-        """The size of what is not shared with the posteriors before and after this one."""
-        return self._pull.nbytes
-
     def condition(self, i: int, x: Array, value: float, noise_var: float) -> Self:
         """Return the posteriors after alternative ``i`` gave ``value`` at ``x`` ``(d,)``."""
         after, n = copy.copy(self), self.sizes[i]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from robustrs.arrays import Array, Pair, Seed
-from robustrs.beliefs import GaussianProcess, IndependentNormal
+from robustrs.beliefs import GaussianProcess
 from robustrs.checks import fits_in_memory, whole
 from robustrs.methods import Criterion, Policy
 from robustrs.methods.policy import PolicyLike, as_policy
@@ -19,7 +19,7 @@ from robustrs.runs.covariates import grading_points
 from robustrs.runs.driver import draw_seed
 from robustrs.runs.families import criterion_for, plan_for, prepared
 from robustrs.runs.jobs import Job, Measure, Rules, StoppedJob, collate, work
-from robustrs.runs.plan import Plan
+from robustrs.runs.plan import Plan, has_unknown_means
 from robustrs.runs.stages import StagePlan
 
 MOST_POINTS = 100  # on a curve, besides its start
@@ -69,7 +69,7 @@ def compare(
     named = _named(policies)
     ready = [prepared(policy, first) for policy in named.values()]
     common = criterion_for(criterion, ready, first)
-    neediest = max(problems, key=_has_unknown_means)  # if any needs a pilot, the curves wait for it
+    neediest = max(problems, key=has_unknown_means)  # if any needs a pilot, the curves wait for it
     plans = [plan_for(neediest, policy, budget, pilot, per_step) for policy in ready]
     if any(isinstance(plan, StagePlan) for plan in plans):
         if not all(isinstance(plan, StagePlan) for plan in plans) or measures:
@@ -135,11 +135,6 @@ def _compare_stopped(
     ]
     curves = collate(list(work(jobs, n_jobs, progress)), list(named), len(cases))
     return Comparison(np.array([np.inf]), curves, f"mean {first.labels.output}", note)
-
-
-def _has_unknown_means(problem: Any) -> bool:
-    prior = getattr(problem, "prior", None)
-    return isinstance(prior, IndependentNormal) and bool(np.isinf(prior.variance).any())
 
 
 def _points(plans: list[Plan]) -> Array:

@@ -64,6 +64,12 @@ class Grid(Protocol):
     prior: Belief | None
 
 
+def has_unknown_means(problem: Any) -> bool:
+    """Return whether the problem's prior says nothing of some mean, so that a pilot must."""
+    prior = getattr(problem, "prior", None)
+    return isinstance(prior, Belief) and bool(np.isinf(prior.variance).any())
+
+
 class GridPlan(Plan):
     """The plan for alternatives under a list of scenarios."""
 
@@ -75,7 +81,7 @@ class GridPlan(Plan):
         if grid.noise_sd is None:  # about ten outputs an alternative, to estimate its noise
             least, usual = 2, max(3, math.ceil(10 / scenarios))
         else:
-            least = usual = int(grid.prior is None or np.isinf(grid.prior.variance).any())
+            least = usual = int(grid.prior is None or has_unknown_means(grid))
         self.pairs, usual = policy.pilot_size(shape, self.budget, usual)
         self.pilot = usual if pilot is None else whole(pilot, "For this problem, pilot", least)
 

@@ -70,7 +70,8 @@ class Record(Sequence[Step]):
     def _checkpoint(self, belief: Any) -> None:
         """Keep a copy of the belief; when there are too many, keep every other one."""
         self._checkpoints.append(belief.copy())
-        most = min(MOST_CHECKPOINTS, MOST_BYTES / max(belief.nbytes, 1))
+        size = getattr(belief, "nbytes", 1)  # beliefs without one share their bulk with copies
+        most = min(MOST_CHECKPOINTS, MOST_BYTES / max(size, 1))
         if len(self._checkpoints) > max(most, 2):
             self._checkpoints, self._spacing = self._checkpoints[::2], 2 * self._spacing
 

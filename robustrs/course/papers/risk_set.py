@@ -105,8 +105,7 @@ def experiment(
     trials = list(
         tqdm(Parallel(n_jobs, return_as="generator")(jobs), total=len(jobs), delay=2, leave=False)
     )
-    grades = [{measure: curve[None] for measure, curve in t.grades.items()} for t in trials]
-    curves = collate(grades, list(procedures), repeats)
+    curves = collate([t.grades for t in trials], list(procedures), repeats)
     example = max(trials[:repeats], key=lambda t: t.has_rivals)
     return rs.Comparison(np.array(points), curves, "the risk set at α = 0.2, δ = 1"), example
 
