@@ -1,6 +1,7 @@
 """A problem's own words, for sentences and axes."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -79,6 +80,61 @@ def rounded(value: float, error: float) -> str:
     digits = math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error)) + 2
     whole_digits = len(str(int(abs(value))))
     return f"{value:#.{min(max(digits, whole_digits, 3), 15)}g}".rstrip(".")
+
+
+def written(value: float, digits: int = 3) -> str:
+    """Write a number as one would on a board: "0.00042", "−0.3", "12,500"."""
+    if value == 0 or not math.isfinite(value):
+        return "0" if value == 0 else f"{value}".replace("inf", "∞").replace("-", "−")
+    power = math.floor(math.log10(abs(value)))
+    if -8 < power < 15:
+        text = f"{value:,.{max(digits - 1 - power, 0)}f}"
+        if "." in text and math.isclose(float(text.replace(",", "")), value, rel_tol=1e-12):
+            text = text.rstrip("0").rstrip(".")  # only an exact number may drop its zeros
+    else:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        raised = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        text = f"{mantissa.rstrip('0').rstrip('.')} × 10{raised}"
+    return text.replace("-", "−")
+
+
+def apart(*values: float) -> list[str]:
+    """Write numbers with three digits, or as many as it takes for unequal ones to look unequal."""
+    distinct = len({f"{value + 0.0:.12g}" for value in values})  # beyond that it is rounding
+    digits = next(d for d in range(3, 13) if len({f"{v + 0.0:.{d}g}" for v in values}) >= distinct)
+    return [written(value, digits) for value in values]
+
+
+def is_negligible(log: float, scale: float) -> bool:
+    """Whether ``exp(log)`` is under a millionth of ``scale``, and so no number worth reading."""
+    return log < math.log(scale or 1) + math.log(1e-6)
+
+
+def against(name: str, log: float, other_name: str, other_log: float, scale: float) -> str:
+    """Compare a winning score with another, given their logarithms and a typical size."""
+    if not is_negligible(log, scale):
+        score, other = apart(math.exp(log), math.exp(other_log))
+        other = (
+            "almost zero" if other_log > -math.inf and is_negligible(other_log, scale) else other
+        )
+        return f"{name} is {score}; {other_name} is {other}."
+    if log == -math.inf:
+        return f"{name} is zero, and so is {other_name}."
+    ratio = math.exp(min(log - other_log, 20))
+    times = f"{apart(ratio, 1)[0]} times" if ratio < 1e6 else "over a million times"
+    size = "no less than" if times == "1 times" else times
+    return f"{name} is almost zero, but {size} {other_name}."
+
+
+def capital(text: str) -> str:
+    """Open a sentence with ``text``; ``str.capitalize`` would lower the rest."""
+    return text[:1].upper() + text[1:]
+
+
+def spoken(name: str) -> str:
+    """Turn a class's name into the lessons' words: "Equal allocation", "Contextual OCBA"."""
+    words = re.sub(r"(?<=[a-z])[A-Z](?=[a-z])", lambda start: f" {start[0].lower()}", name)
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", words).replace("monte carlo", "Monte Carlo")
 
 
 def outcome(outputs: Array, noise_sd: float, old: float, new: float, sd: float) -> str:

@@ -45,7 +45,7 @@ def jupyter_arguments(folder: Path, flags: Sequence[str]) -> list[str]:
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in most containers
         defaults["ServerApp.allow_root"] = True
     ours = [f"--{key}={value}" for key, value in defaults.items() if _bare(key) not in given]
-    return [*ours, *flags]
+    return [*ours, "--ServerApp.jpserver_extensions=robustrs.course.server=True", *flags]
 
 
 def launch(folder: Path | None, flags: Sequence[str]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
+from robustrs.course.server import WIDGET, keep_stills  # noqa: F401  (WIDGET is public here)
 
 
 def refresh(paths: Sequence[Path]) -> None:
@@ -19,12 +19,7 @@ def refresh(paths: Sequence[Path]) -> None:
             client.execute(cwd=str(path.parent))
         except CellExecutionError as error:
             raise ValueError(f"{path} failed, and is unchanged.\n{error}") from None
-        # A stored widget is dead without its kernel, and would hide the still picture beside it.
         notebook.metadata.pop("widgets", None)
-        for cell in notebook.cells:
-            for output in list(cell.get("outputs", [])):
-                data = output.get("data", {})
-                if data.pop(WIDGET, None) and "image/png" not in data:  # a progress bar
-                    cell.outputs.remove(output)
+        keep_stills(notebook)
         nbformat.write(notebook, path)
         print(f"Refreshed {path.name}")

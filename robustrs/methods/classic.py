@@ -4,9 +4,9 @@ import numpy as np
 
 from robustrs.arrays import TINY, Array, at
 from robustrs.beliefs import Belief
-from robustrs.labels import Labels, plural
+from robustrs.labels import Labels, apart, plural, written
 from robustrs.methods.criteria import Average, best_rival
-from robustrs.methods.policy import Decision, Policy, Turn, first_by_scenario
+from robustrs.methods.policy import Decision, Policy, Turn, decides_as, first_by_scenario
 from robustrs.normal import log_excess, log_expected_gain
 
 
@@ -32,7 +32,10 @@ class EqualAllocation(Policy):
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         had = plural(belief.counts[decision.pair], "replication")
-        return f"Sample {labels.pair(decision.pair)}: it has had {had}, and none has had fewer."
+        return (
+            f"Sample {labels.pair(decision.pair)}: it is next in turn, however good or bad it "
+            f"looks. It has had {had}, and none has had fewer."
+        )
 
 
 class MaxVariance(Policy):
@@ -42,6 +45,11 @@ class MaxVariance(Policy):
 
     def scores(self, belief: Belief, n: int = 1) -> Array:
         return belief.variance.copy()
+
+    def _motive(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        if not decides_as(self, MaxVariance):
+            return super()._motive(belief, decision, labels)
+        return f"we are least sure of its mean {labels.output}, whether or not that matters"
 
 
 class OCBA(Policy):
@@ -82,12 +90,23 @@ class OCBA(Policy):
         return self.shares(belief) * total - belief.counts
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
-        pair = decision.pair
+        if not decides_as(self, OCBA):
+            return super().explain(belief, decision, labels)
+        pair, loss = decision.pair, belief.loss.mean(axis=-1)
+        i, leader = pair.alternative, loss.argmin()
+        doubt = np.sqrt(belief.variance[[i, leader]].sum()) / belief.mean.shape[-1]
+        if i == leader:
+            why = "every rival is measured against this leader, and it"
+        elif loss[i] - loss[leader] < 2 * doubt:
+            why = f"noise could hide that it beats the leader, {labels.row(leader)}, and it"
+        else:
+            why = f"it looks worse than the leader, {labels.row(leader)}, but it"
         had = belief.counts[pair]
-        ideal = had + decision.scores[pair]
+        target, so_far = apart(had + decision.scores[pair], had)
         return (
-            f"Sample {labels.pair(pair)}: its ideal share is {self.shares(belief)[pair]:.1%}, or "
-            f"{ideal:,.1f} replications, and with {had:,} it is furthest behind."
+            f"Sample {labels.pair(pair)}: {why} is furthest behind its target share. That is "
+            f"{written(100 * self.shares(belief)[pair])}% of the replications, or {target}, and it "
+            f"has had {so_far}."
         )
 
 
@@ -122,3 +141,12 @@ class KG(Policy):
         distance = (loss - best_rival(loss))[..., None]
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(slope > 0, np.log(slope) + log_excess(distance / slope), -np.inf)
+
+    def _motive(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        if not decides_as(self, KG):
+            return super()._motive(belief, decision, labels)
+        leader = belief.loss.mean(axis=-1).argmin()
+        return (
+            f"a surprise here could make us switch from {labels.row(leader)}, which looks best, "
+            "and no other sample is expected to gain as much that way"
+        )

@@ -13,7 +13,7 @@ import numpy as np
 from robustrs.arrays import Array, Pair, as_loss
 from robustrs.beliefs.stream import Stream, Window
 from robustrs.checks import number, probability, whole
-from robustrs.labels import Labels, plural
+from robustrs.labels import Labels, apart, capital, plural, written
 from robustrs.methods.policy import Decision, Policy, Turn
 
 
@@ -38,6 +38,16 @@ class Verdict(Decision):
     stages_kept: int
     behind: Array | None
     bands: Bands | None
+
+    def room(self) -> Array:
+        """Return how much further ``i`` could fall behind ``j`` and stay, shape ``(S, S)``."""
+        assert self.bands is not None and self.behind is not None
+        return np.where(np.eye(len(self.behind)), np.inf, self.bands.width - self.behind)
+
+    def closest_call(self) -> tuple[int, int]:
+        """Return the design with least room and the rival that presses it, as places among ``S``."""
+        i, j = np.unravel_index(self.room().argmin(), self.room().shape)
+        return int(i), int(j)
 
 
 class Elimination(Policy):
@@ -110,25 +120,30 @@ class Elimination(Policy):
         assert isinstance(decision, Verdict)
         if decision.behind is None or decision.bands is None:
             return (
-                f"Nobody leaves yet: that takes {self.warm_up} replications, and as many "
-                "varied data."
+                "Nobody leaves yet: it is too early to judge the noise. That takes "
+                f"{self.warm_up} replications, and as many varied data."
             )
-        width, alive = decision.bands.width, belief.alive
+        alive, stay = belief.alive, decision.pair.alternative
         if np.isinf(decision.scores[alive]).all():
             return "Nobody leaves yet: no difference has varied, and that may hide a rare event."
-        i = decision.scores[alive].argmin()
-        j = np.where(np.arange(len(alive)) == i, np.inf, width[i] - decision.behind[i]).argmin()
-        rival, by = labels.alternatives[alive[j]], decision.behind[i, j]
-        trails = f"{labels.row(alive[i])} trails {rival} by {by:.3g}"
-        if decision.stop and len(decision.pair.alternative) > 1:
-            return (
-                f"Stop: {labels.row(decision.leader)} is within {decision.gap:.3g} of the "
-                "best, which is near enough."
+        i, j = decision.closest_call()
+        one, rival = labels.row(alive[i]), labels.row(alive[j])
+        gap, band = apart(decision.behind[i, j], decision.bands.width[i, j])
+        numbers = f"The gap is {gap}, and their band is {band}."
+        if gone := len(alive) - len(stay):
+            others = f" So {'does' if gone == 2 else 'do'} {plural(gone - 1, 'other')}." * (
+                gone > 1
             )
-        if gone := len(alive) - len(decision.pair.alternative):
-            others = f", along with {plural(gone - 1, 'other')}" * (gone > 1)
-            return f"Since {trails}, beyond the band of {width[i, j]:.3g}, it leaves{others}."
-        return f"Nobody leaves: the nearest is that {trails}, within the band of {width[i, j]:.3g}."
+            words = f"{capital(one)} trails {rival} by more than chance can explain, and leaves.{others}"
+        else:
+            words = (
+                "Nobody leaves: no gap is more than chance can explain. The closest call is "
+                f"{one} against {rival}."
+            )
+        if decision.stop and len(stay) > 1:
+            near = f"within {written(decision.gap)} of the best"
+            numbers += f" We stop: {labels.row(decision.leader)} is {near}, which is near enough."
+        return f"{words} {numbers}"
 
 
 def difference_variance(covariance: Array) -> Array:

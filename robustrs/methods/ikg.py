@@ -14,7 +14,7 @@ from robustrs.beliefs.covariate_belief import CovariateBelief
 from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.checks import number, whole
 from robustrs.inputs.covariates import Uniform
-from robustrs.labels import Labels, from_log
+from robustrs.labels import Labels, against
 from robustrs.methods.covariates import CovariatePolicy
 from robustrs.methods.integrated_gain import IntegratedGain
 from robustrs.methods.policy import Decision, Turn
@@ -130,10 +130,13 @@ class IKG(CovariatePolicy):
         opening, scores = f"Sample {labels.pair(decision.pair)}", np.sort(decision.scores)
         if len(scores) == 1:
             return f"{opening}: it is the only alternative."
+        scale = belief.surfaces.prior.variance**0.5
+        lead = against(
+            "Its IKG", scores[-1], f"the next {labels.alternative}'s best", scores[-2], scale
+        )
         return (
-            f"{opening}: its IKG{' per unit of budget' * self.heed_cost}, "
-            f"{from_log(scores[-1])}, is "
-            f"the highest found; the next alternative's is {from_log(scores[-2])}."
+            f"{opening}: of the places searched, news from here is expected to improve the rule "
+            f"most{', for its price' * self.heed_cost}, on average over all who ask. {lead}"
         )
 
 

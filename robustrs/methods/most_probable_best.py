@@ -11,7 +11,7 @@ import numpy as np
 
 from robustrs.arrays import Array, Pair, as_loss, at, by_scenario
 from robustrs.beliefs import Belief, IndependentNormal
-from robustrs.labels import Labels
+from robustrs.labels import Labels, capital, written
 from robustrs.methods.balance import ProbabilityOfBest, balance_weights, count_votes, rates
 from robustrs.methods.policy import Decision, Policy, Turn, first_by_scenario, highest
 from robustrs.normal import log_excess
@@ -53,7 +53,7 @@ class ContextualOCBA(Policy):
     """
 
     criterion = ProbabilityOfBest()
-    score_name = "weakness of W∘G"
+    score_name = "weakness of the ballot"
 
     def __init__(self, *, safeguards: bool = True) -> None:
         self.safeguards = safeguards
@@ -129,16 +129,22 @@ class ContextualOCBA(Policy):
         ballot = decision.ballot
         if decision.scores[weakest] == -np.inf:
             return f"{opening}: no vote that matters is in doubt, and none has fewer samples."
-        product = f"W∘G = {ballot.weights[weakest]:g} × {ballot.rates[weakest]:.3g}"
-        balance = "(N/σ)² is {:,.4g} against {:,.4g}".format(*decision.balance)
-        if decision.pair == weakest:
-            return f"{opening}: its {product} is smallest, and the winner has enough: {balance}."
-        opening += f": {labels.row(weakest.alternative)} has the smallest {product} there"
-        if decision.pair.alternative == ballot.winners[weakest.scenario]:
-            return f"{opening}, and this winner is due more: {balance}."
-        hope, bar = np.exp(_log_improvement(belief, ballot, weakest.scenario))
-        improvement = f"expected improvement {hope:.3g} > {bar:.3g}"
-        return f"{opening}, but the leader may win ({improvement})."
+        winner = ballot.winners[weakest.scenario]
+        holder, challenger = labels.row(winner), labels.row(weakest.alternative)
+        if decision.pair.alternative not in (winner, weakest.alternative):
+            why = "the leader is so little known there that it may win it too"
+        elif not belief.variance[winner, weakest.scenario] * belief.variance[weakest]:
+            why = "only one of the two is still uncertain"
+        elif decision.pair == weakest:
+            why = "the winner has had its share of samples, so the challenger gets this one"
+        else:
+            why = "the winner has had less than its share of samples, so it gets this one"
+        weight, evidence = ballot.weights[weakest], ballot.rates[weakest]
+        return (
+            f"{opening}: that ballot is the weakest. It goes to {holder}, but {challenger} may "
+            f"deserve it. {capital(why)}. Weight × evidence is {written(weight)} × "
+            f"{written(evidence)}, the lowest of all."
+        )
 
 
 class MostProbableBest(ContextualOCBA):
@@ -172,7 +178,7 @@ class MostProbableBest(ContextualOCBA):
     def _divert(self, belief: Belief, ballot: Ballot, i: Array, j: Array) -> Array:
         if self.algorithm == 1:
             return i[()]
-        hope, bar = _log_improvement(belief, ballot, j)
+        hope, bar = log_improvement(belief, ballot, j)
         may_win = (ballot.winners[at(j)] != ballot.leader) & (hope > bar)
         return np.where(may_win, ballot.leader, i)[()]
 
@@ -181,7 +187,7 @@ def _scores(weights: Array, rates: Array) -> Array:
     return -weights * np.where(weights < np.inf, rates, 1.0)  # or ∞ × 0 would be NaN
 
 
-def _log_improvement(belief: Belief, ballot: Ballot, j: Array) -> tuple[Array, Array]:
+def log_improvement(belief: Belief, ballot: Ballot, j: Array) -> tuple[Array, Array]:
     """Return the logs of both sides of Algorithm 2's test in scenario ``j``."""
     leader, winner = at(ballot.leader, j), at(ballot.winners[at(j)], j)
     error = np.sqrt(belief.variance[leader])

@@ -4,6 +4,8 @@ Song, *Sequential Bayesian Risk Set Inference for Robust Discrete Optimization v
 Section 5; equation numbers are hers. A *margin* is an advantage over the candidate, less δ.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
@@ -13,6 +15,19 @@ from robustrs.methods.risk_set import RiskSet, standardised
 from robustrs.normal import log_excess
 
 SETTLED = 8.0  # a margin this many sd from zero has a sign that is certain to 15 digits
+
+
+class Prospects(NamedTuple):
+    """To first order, a rival's probability after a sample is normal: the terms of (24).
+
+    ``rivals`` ``(R,)`` are those still in doubt. The rest have shape ``(P, R)``; ``log_switch`` is
+    the log of the chance to cross α.
+    """
+
+    rivals: Array
+    centre: Array
+    spread: Array
+    log_switch: Array
 
 
 class Outlook:
@@ -54,13 +69,14 @@ class Outlook:
         return columns[:, self.c].take(self._j, 1) - flat.take(self._i * scenarios + self._j, 1)
 
     def log_switches(self, moves: Array) -> Array:
-        """Return the log of (24), the expected number that enter or leave the set, shape ``(P,)``.
+        """Return the log of (24), the expected number that enter or leave the set, shape ``(P,)``."""
+        return np.logaddexp.reduce(self.prospects(moves).log_switch, axis=-1, initial=-np.inf)
 
-        To first order each probability after the sample is normal, with this centre and spread.
-        """
+    def prospects(self, moves: Array) -> Prospects:
+        """Return where each of ``P`` samples may leave the rivals' probabilities."""
         rivals, starts = np.unique(self._i, return_index=True)
         if not rivals.size:
-            return np.full(moves.shape[1], -np.inf)
+            return Prospects(rivals, *np.empty((3, moves.shape[1], 0)))
         left = self.variance[self.open] - np.einsum("rpq,rpq->pq", moves, moves)
         scale = 1 / np.sqrt(np.maximum(left, self.least))
         z, scenarios = self.margin[self.open] * scale, self.open.shape[1]
@@ -70,7 +86,7 @@ class Outlook:
         slopes = np.add.reduceat(moves * (density * scale), starts, axis=-1)
         spread = np.sqrt((slopes**2).sum(axis=0) / (2 * np.pi)) / scenarios
         distance = np.where(self.inside[rivals], self.alpha - centre, centre - self.alpha)
-        return np.logaddexp.reduce(log_ndtr(standardised(distance, spread)), axis=-1)
+        return Prospects(rivals, centre, spread, log_ndtr(standardised(distance, spread)))
 
     def offers(self, rule: str) -> tuple[Array, Array]:
         """Return each alternative's scenario for sampling alone, and paired: Section 5.2."""

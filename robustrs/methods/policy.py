@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from robustrs.arrays import Array, Pair, Seed, at
 from robustrs.beliefs import Belief, IndependentNormal, Tally
 from robustrs.checks import numbers
-from robustrs.labels import Labels, from_log, plural
+from robustrs.labels import Labels, against, apart, plural
 from robustrs.methods.criteria import Average, Criterion, Mean
 
 
@@ -99,23 +99,47 @@ class Policy(ABC):
         return Decision(scores, highest(scores, belief.counts))
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
-        """Say in one sentence why ``decision`` was taken, in a run without batch axes."""
-        write = from_log if self.log_scores else "{:.3g}".format
-        score = decision.scores[decision.pair]
-        others = np.delete(decision.scores, np.ravel_multi_index(decision.pair, belief.mean.shape))
-        opening = f"Sample {labels.pair(decision.pair)}: its {self.score_name}, {write(score)},"
+        """Say why ``decision`` was taken, words before numbers, in a run without batch axes."""
+        opening, others = f"Sample {labels.pair(decision.pair)}", _others(decision)
         if not others.size:
-            return f"{opening} is the only one."
-        if ties := int((others == score).sum()):
+            return f"{opening}: it is the only one."
+        if ties := int((others == decision.scores[decision.pair]).sum()):
             return (
-                f"{opening} ties with {plural(ties, 'other')}, and none of them has fewer samples."
+                f"{opening}: it ties with {plural(ties, 'other')} for the highest "
+                f"{self.score_name}, and none of them has fewer samples."
             )
-        return f"{opening} is the highest; the next is {write(others.max())}."
+        return (
+            f"{opening}: {self._motive(belief, decision, labels)}. {self._lead(belief, decision)}"
+        )
+
+    def _motive(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        """Say what the highest score means, in the problem's words."""
+        return "nothing scores higher"
+
+    def _lead(self, belief: Belief, decision: Decision) -> str:
+        """Give the highest score and the next."""
+        name, scores = (
+            f"Its {self.score_name}",
+            (decision.scores[decision.pair], _others(decision).max()),
+        )
+        if self.log_scores:
+            return against(name, scores[0], "the next best", scores[1], belief.sd.max())
+        return "{} is {}; the next best is {}.".format(name, *apart(*scores))
 
     def __repr__(self) -> str:
         arguments, options = self.made_with
         listed = [*map(repr, arguments), *(f"{name}={value!r}" for name, value in options.items())]
         return f"{type(self).__name__}({', '.join(listed)})"
+
+
+def _others(decision: Decision) -> Array:
+    return np.delete(decision.scores, np.ravel_multi_index(decision.pair, decision.scores.shape))
+
+
+def decides_as(policy: Policy, kind: type[Policy]) -> bool:
+    """Whether ``kind``'s reasons hold for ``policy``: a subclass may score by another rule."""
+    own = type(policy)
+    return isinstance(policy, kind) and (own.scores, own.decide) == (kind.scores, kind.decide)
 
 
 def highest(scores: Array, counts: Array) -> Pair:

@@ -17,8 +17,8 @@ from robustrs.beliefs.distances import Distance, squared_distances
 from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.beliefs.large_covariance import MOST_DENSE
 from robustrs.checks import whole
-from robustrs.labels import Labels, from_log
-from robustrs.methods.outlook import Outlook
+from robustrs.labels import Labels, against
+from robustrs.methods.outlook import Outlook, Prospects
 from robustrs.methods.policy import Decision, Policy, Turn, highest
 from robustrs.methods.risk_set import RiskSet
 
@@ -31,6 +31,7 @@ class RiskDecision(Decision):
 
     alone: Array
     paired: Array
+    n: int = 1  # the replications that a sample was expected to have
 
 
 class SRSI(Policy):
@@ -125,7 +126,7 @@ class SRSI(Policy):
         pair = highest(scores, belief.counts)
         i, j = pair
         partner = Pair(c, j) if paired[i] >= alone[i] and paired[i] > -np.inf else None
-        return RiskDecision(scores, pair, alone, paired, partner=partner)
+        return RiskDecision(scores, pair, alone, paired, turn.n, partner=partner)
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         assert isinstance(decision, RiskDecision)
@@ -133,12 +134,20 @@ class SRSI(Policy):
         alone, paired = decision.alone.max(), decision.paired.max()
         if max(alone, paired) == -np.inf:
             return f"{opening}: no sample could change the set, and none has had fewer samples."
-        if decision.partner:
-            return (
-                f"{opening}, then the candidate: jointly they are expected to switch "
-                f"{from_log(paired)} rivals per sample, and the best one alone {from_log(alone)}."
-            )
-        return (
-            f"{opening} alone: that is expected to switch {from_log(alone)} rivals in or out, "
-            f"and the best joint sample {from_log(paired)} per sample."
+        prospects = self.prospects(belief, decision)
+        rival = prospects.rivals[prospects.log_switch.argmax()]
+        way = (
+            "out of" if self.criterion.members(*self.criterion.believed(belief))[rival] else "into"
         )
+        why = f"no sample is likelier to change the risk set, above all by moving {labels.row(rival)} {way} it"
+        name = "The expected number of switches per sample"
+        if decision.partner:
+            lead = against(name, paired, "the best for a sample alone", alone, 1)
+            return f"{opening}, then the candidate there: {why}. {lead}"
+        return f"{opening} alone: {why}. {against(name, alone, 'the best for a joint sample', paired, 1)}"
+
+    def prospects(self, belief: Any, decision: RiskDecision) -> Prospects:
+        """Return what the chosen sample may do to each rival's probability; ``P`` is 1."""
+        outlook = Outlook(self.criterion, belief, decision.n)
+        moves = outlook.moves_paired if decision.partner else outlook.moves_alone
+        return outlook.prospects(moves(Pair(*np.reshape(decision.pair, (2, 1)))))

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustrs.arrays import Array, Seed, at
+from robustrs.arrays import Array, Pair, Seed, at
 from robustrs.beliefs import Belief, CorrelatedNormal, Tally
 from robustrs.checks import whole
-from robustrs.labels import Labels, from_log
+from robustrs.labels import Labels, against, is_negligible, written
 from robustrs.methods.criteria import WorstCase, best_rival
-from robustrs.methods.policy import Decision, Policy, Turn, highest
+from robustrs.methods.policy import Decision, Policy, Turn, decides_as, highest
 from robustrs.normal import envelope, log_excess, log_expected_gain, log_sum
 
 # A weight of zero would shut an alternative out for good, so (13) asks for positive ones.
@@ -98,11 +98,29 @@ class NKG(_WorstCasePolicy):
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         assert isinstance(decision, _SignedDecision)
-        minus = "-" * int(decision.sign[decision.pair] < 0)
+        pair, scale = decision.pair, belief.sd.max()
+        lowest = Pair(*np.unravel_index(decision.scores.argmin(), decision.scores.shape))
+
+        def score(pair: Pair) -> str:
+            is_slight = decision.sign[pair] and is_negligible(decision.log_size[pair], scale)
+            return "almost zero" if is_slight else written(decision.scores[pair])
+
+        opening = f"Sample {labels.pair(pair)}"
+        if decision.sign[pair] > 0 and not is_negligible(decision.log_size[pair], scale):
+            return (
+                f"{opening}: no sample is expected to improve the best worst case more. Its naive "
+                f"knowledge gradient is {score(pair)}."
+            )
+        if decision.sign[lowest] >= 0 or lowest == pair:
+            return (
+                f"{opening}: no sample promises a better worst case, and none scores higher. Its "
+                f"naive knowledge gradient is {score(pair)}."
+            )
+        why = "its mean is already known, but " if belief.variance[pair] == 0 else ""
         return (
-            f"Sample {labels.pair(decision.pair)}: no pair beats its naive knowledge gradient of "
-            f"{minus}{from_log(decision.log_size[decision.pair])}, and "
-            f"{np.count_nonzero(decision.sign < 0)} of the {decision.sign.size} score below zero."
+            f"{opening}: {why}no sample promises a better worst case, and {self.name} shuns those that may "
+            f"bring bad news. This one scores {score(pair)}, and {labels.pair(lowest)} scores "
+            f"{score(lowest)}."
         )
 
 
@@ -136,6 +154,20 @@ class MKG(_WorstCasePolicy):
         row = at(turn.previous.pair.alternative)  # the only one that the last sample changed
         earlier[row] = log_expected_gain(*self._lines(belief[row], turn.n))
         return earlier
+
+    def _motive(self, belief: Belief, decision: Decision, labels: Labels) -> str:
+        if not decides_as(self, MKG):
+            return super()._motive(belief, decision, labels)
+        return (
+            f"{_upset(belief, decision, labels)}, and no sample would teach more about a worst case"
+        )
+
+
+def _upset(belief: Belief, decision: Decision, labels: Labels) -> str:
+    i, j = decision.pair
+    if (worst := belief.loss[i].argmax()) == j:
+        return f"this looks like its worst {labels.scenario}, but another may be worse"
+    return f"it may show that {labels.column(worst)} is not its worst after all"
 
 
 @dataclass(frozen=True)
@@ -190,11 +222,19 @@ class MWKG(MKG):
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         assert isinstance(decision, WeightedDecision)
         pair = decision.pair
-        return (
-            f"Sample {labels.pair(pair)}: no pair beats its knowledge gradient times its weight, "
-            f"{from_log(decision.log_gains[pair])} × {decision.weights[pair.alternative]:.3g} = "
-            f"{from_log(decision.scores[pair])}."
-        )
+        gain, weight = decision.log_gains[pair], decision.weights[pair.alternative]
+        if decision.scores.size == 1 or gain == -np.inf:
+            return super().explain(belief, decision, labels)
+        if weight == WEIGHT_FLOOR:
+            why = "nothing is left to learn about those that carry weight, so the rest get a turn"
+        else:
+            why = f"{_upset(belief, decision, labels)}, and its worst case matters to the choice"
+        name = "Its weight times its knowledge gradient"
+        if not is_negligible(decision.scores[pair], belief.sd.max()):
+            name += f", {written(weight)} × {written(np.exp(gain))},"
+        top, following = np.sort(decision.scores, axis=None)[:-3:-1]
+        lead = against(name, top, "the next best", following, belief.sd.max())
+        return f"Sample {labels.pair(pair)}: {why}. {lead}"
 
 
 class MAWKG(MWKG):

@@ -10,6 +10,7 @@ from robustrs.plots.means import EnvelopeView, MeansView
 from robustrs.plots.risk import RiskView
 from robustrs.plots.risk_charts import band, risk_bars, town
 from robustrs.plots.rule import LineView, MapView
+from robustrs.plots.stories import story_of
 from robustrs.plots.stream import StreamView
 from robustrs.plots.style import png
 from robustrs.plots.view import View
@@ -30,13 +31,14 @@ __all__ = [
     "png",
     "projector",
     "risk_bars",
+    "story_of",
     "town",
     "view_of",
 ]
 
 
 def view_of(run: "Run") -> View:
-    """Return the view that suits the run's problem and policy."""
+    """Return the figure of all the panels that suits the run's problem and policy."""
     if run.policy.family == "StreamingProblem":
         return StreamView(run)
     if run.problem.family == "CovariateProblem":

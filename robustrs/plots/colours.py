@@ -10,6 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap
 # All but the purple are Okabe and Ito's, which survive colour blindness.
 BEFORE, BELIEF, SAMPLED, LEADER, TRUTH = "#999999", "#0072B2", "#D55E00", "#009E73", "#000000"
 SCORE, COUNT, RIVAL, INPUT = "#8069B4", "#56B4E9", "#CC79A7", "#E69F00"
+INK, GREY = "#222222", "#6B6B6B"  # for words, which the paler colours would not carry
 MEANINGS = {
     "belief": BELIEF,
     "before": BEFORE,

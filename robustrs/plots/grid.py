@@ -69,6 +69,7 @@ class GridView(View):
         self.row_title.set_text(plain(f"{shorten(self.labels.row(i), 15)}, ± 2 sd"))
         self.intervals.move(belief, step, i, pair.scenario if pair else None, true_means)
         self.scores.move(self.relative_scores(step), pair)
+        self.scores.ends.move(step)
         self.counts.move(belief.counts, pair)
 
 

@@ -4,14 +4,16 @@ import base64
 import io
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from importlib.resources import files
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from robustrs.plots import view_of
+from robustrs.plots.stills import beside  # noqa: F401  (users import it from here)
+from robustrs.plots.stories import story_of
+from robustrs.plots.stories.story import BEATS, CHANGED, Frame, Story
 from robustrs.runs.archive import replacing
 
 
@@ -27,27 +29,35 @@ def _paletted(png: bytes) -> Image.Image:
     return Image.open(io.BytesIO(png)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
 
 
-def beside(*pictures: bytes) -> bytes:
-    """Return PNGs side by side, as one."""
-    images = [Image.open(io.BytesIO(png)) for png in pictures]
-    width, height = images[0].width, max(image.height for image in images)
-    sheet = Image.new("RGB", (width * len(images), height), "white")
-    for k, image in enumerate(images):
-        sheet.paste(image, (k * width, 0))
-    sheet.save(joined := io.BytesIO(), "png")
-    return joined.getvalue()
+def _frames(
+    story: Story, steps: Iterable[int] | None, most: int, truth: bool
+) -> Iterator[tuple[int, int, Frame]]:
+    """Yield the position, the beat and the frame, for every beat of the chosen steps."""
+    for position in _positions(story.run, steps, most):
+        for beat in BEATS if position else [CHANGED]:
+            yield position, beat, story.frame(position, beat, truth=truth)
 
 
 def write_html(
     run: Any, path: str | os.PathLike[str], steps: Iterable[int] | None, truth: bool
 ) -> None:
     with replacing(path) as file:
-        view, frames = view_of(run), []
-        for position in _positions(run, steps, 301):
-            _paletted(view.frame(position, truth=truth)).save(small := io.BytesIO(), "png")
-            frames.append([base64.b64encode(small.getvalue()).decode(), *view.caption])
+        story, shots = story_of(run), []
+        answers: dict[Hashable, int] = {}
+        for position, beat, frame in _frames(story, steps, 301, truth):
+            _paletted(frame.png()).save(small := io.BytesIO(), "png")
+            shot = {
+                "step": int(position),
+                "beat": beat,
+                "png": base64.b64encode(small.getvalue()).decode(),
+            }
+            shot |= {"heading": frame.heading, "sentence": frame.sentence, "alt": frame.description}
+            if beat == CHANGED:
+                belief = story.step(position).after if position else story.first
+                shot["answer"] = answers.setdefault(story.answer(belief), len(answers))
+            shots.append(shot)
         # With no "<" in it, no label can close the script that the data stand in.
-        data = json.dumps(frames).replace("<", "\\u003c")
+        data = json.dumps(shots).replace("<", "\\u003c")
         page = (files(__package__) / "lecture.html").read_text("utf-8")
         file.write(page.replace("FRAMES", data).encode())
 
@@ -56,9 +66,10 @@ def write_gif(
     run: Any, path: str | os.PathLike[str], steps: Iterable[int] | None, truth: bool
 ) -> None:
     with replacing(path) as file:
-        view = view_of(run)
-        first, *rest = (
-            _paletted(view.frame(k, truth=truth, captioned=True))
-            for k in _positions(run, steps, 101)
-        )
-        first.save(file, "gif", save_all=True, append_images=rest, duration=600, loop=0)
+        pictures, words = [], []
+        for *_, frame in _frames(story_of(run), steps, 101, truth):
+            pictures.append(_paletted(frame.png(captioned=True)))
+            words.append(frame.description)
+        # A GIF has no text alternative but its comment, which gets a line for each frame.
+        options = {"duration": 2500, "loop": 0, "comment": "\n".join(words).encode()}
+        pictures[0].save(file, "gif", save_all=True, append_images=pictures[1:], **options)

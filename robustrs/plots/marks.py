@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from robustrs.arrays import Array, Pair
 from robustrs.beliefs import Belief
+from robustrs.labels import apart, is_negligible, written
 from robustrs.plots.colours import COUNTS, SAMPLED, SCORES
 from robustrs.plots.style import CROSS, LEGEND, name_ticks, plain
 from robustrs.plots.view import View
@@ -79,8 +80,43 @@ class Bars:
         self.sampled.set_data(np.where(is_picked, with_gaps, 0))
 
 
+class ScoreEnds:
+    """The scores that 0 and 1 stand for, on an axis of :meth:`View.relative_scores`."""
+
+    def __init__(self, view: View, axes: Axes) -> None:
+        self.view = view
+        axes.set_yticks([0, 1], ["−0.00000"] * 2, alpha=0)  # keeps room for the numbers
+        self.texts = [
+            view.moving(
+                axes.text(
+                    *tick.get_position(),
+                    "",
+                    transform=tick.get_transform(),
+                    ha=tick.get_horizontalalignment(),
+                    va="center",
+                )
+            )
+            for tick in axes.get_yticklabels()
+        ]
+
+    def move(self, step: Step | None) -> None:
+        finite = step.scores[np.isfinite(step.scores)] if step else np.empty(0)
+        if step is None or not finite.size:
+            ends = ["", ""]
+        elif not self.view.run.policy.log_scores:
+            ends = apart(finite.min(), finite.max()) if np.ptp(finite) else ["", written(finite[0])]
+        elif is_negligible(finite.max(), step.before.sd.max()):
+            ends = ["0%", "100%"]
+        else:
+            ends = ["0", written(np.exp(finite.max()), 2)]
+        for text, end in zip(self.texts, ends, strict=True):
+            text.set_text(end)
+
+
 class Heatmap:
     """A number per pair, alternatives across and scenarios up, with the sampled pair boxed."""
+
+    ends: ScoreEnds  # of a map of scores
 
     def __init__(
         self, view: View, axes: Axes, title: str, colours: Colormap, scale: Normalize
@@ -107,7 +143,7 @@ class Heatmap:
     def of_scores(cls, view: View, axes: Axes) -> Self:
         """Return a map for :meth:`View.relative_scores`."""
         heatmap = cls(view, axes, f"Score: {view.run.policy.score_name}", SCORES, Normalize(0, 1))
-        heatmap.key.set_ticks([0, 1], labels=view.score_ticks)
+        heatmap.ends = ScoreEnds(view, heatmap.key.ax)
         view.empty_at_start(axes)
         return heatmap
 
@@ -115,7 +151,7 @@ class Heatmap:
     def of_counts(cls, view: View, axes: Axes) -> Self:
         """Return a map for the replications, on a root scale so that small counts show too."""
         scale = PowerNorm(0.5, 0, max(1, view.run.counts.max()))
-        return cls(view, axes, "Replications (root scale)", COUNTS, scale)
+        return cls(view, axes, "Replications", COUNTS, scale)
 
     def move(self, values: Array, sampled: Pair | None) -> None:
         self.mesh.set_array(values.T)

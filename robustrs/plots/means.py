@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from robustrs.beliefs import Belief
 from robustrs.plots.colours import BEFORE, COUNT, LEADER, SAMPLED, SCORE
-from robustrs.plots.marks import Bars, Intervals, segments
+from robustrs.plots.marks import Bars, Intervals, ScoreEnds, segments
 from robustrs.plots.style import STAR, name_ticks, plain
 from robustrs.plots.view import View
 from robustrs.runs import Step
@@ -31,7 +31,7 @@ class MeansView(View):
         self.scores = Bars(self, scores, count, SCORE)
         scores.set(title=f"Score: {self.run.policy.score_name}", ylim=(0, 1.05))
         self.empty_at_start(scores)
-        scores.set_yticks([0, 1], self.score_ticks)
+        self.ends = ScoreEnds(self, scores)
         self.counts = Bars(self, counts, count, COUNT)
         most = max(1, self.run.counts.max())
         counts.set(title="Replications", xlabel=plain(labels.alternative), ylim=(0, 1.05 * most))
@@ -46,6 +46,7 @@ class MeansView(View):
         leader = self.leader(belief)
         self.star.set_data([leader], belief.mean[leader])
         self.scores.move(self.relative_scores(step)[:, 0], sampled)
+        self.ends.move(step)
         self.counts.move(belief.counts[:, 0], sampled)
 
 

@@ -8,7 +8,7 @@ from robustrs.beliefs import Belief
 from robustrs.labels import listing
 from robustrs.methods.srsi import SRSI, RiskDecision
 from robustrs.plots.colours import BELIEF, RIVAL, SCORE
-from robustrs.plots.marks import Bars, Heatmap, segments
+from robustrs.plots.marks import Bars, Heatmap, ScoreEnds, segments
 from robustrs.plots.style import CROSS, LEGEND, STAR, name_ticks, padded, plain, shorten
 from robustrs.plots.view import View
 from robustrs.runs import Step
@@ -55,7 +55,7 @@ class RiskView(View):
         self.alone = Bars(self, scores, alternatives, SCORE)
         self.paired = self.marker(scores, **PAIRED)
         scores.set(title=f"Score: {run.policy.score_name}", ylim=(0, 1.08))
-        scores.set_yticks([0, 1], self.score_ticks)
+        self.ends = ScoreEnds(self, scores)
         self.empty_at_start(scores)
         for axes in chances, scores:
             axes.set_xlabel(plain(labels.alternative))
@@ -103,6 +103,7 @@ class RiskView(View):
             )
         self.alone.move(heights, pair.alternative if pair else None)
         self.paired.set_data(x, in_pairs)
+        self.ends.move(step)
         self.counts.move(belief.counts, pair)
 
     def verdict(self, belief: Belief, truth: bool) -> str:

@@ -106,7 +106,7 @@ class LineView(RuleView):
         scores.set(
             title="IKG" if has_curves else f"{plain(run.policy.name)} has no IKG", ylim=(0, 1.12)
         )
-        scores.set_yticks([0, 1], ["zero", "highest"])
+        scores.set_yticks([0, 1], ["0%", "100%"])
         self.empty_at_start(scores)
 
         heights, _, _ = crowd.hist(
@@ -198,7 +198,7 @@ class MapView(RuleView):
         self.path = self.marker(scores, **PATH)
         self.sampled = [self.marker(a, **CHOSEN, clip_on=False) for a in (rule, scores)]
         self.figure.colorbar(self.scores, ax=scores, pad=0.02).set_ticks(
-            [0, 1], labels=["zero", "highest"]
+            [0, 1], labels=["0%", "100%"]
         )
         sliced = ", others mid-range" * (len(bounds) > 2)
         rule.set(

@@ -26,7 +26,7 @@ BEHIND: dict[str, Any] = {
 
 
 class StreamView(View):
-    """The data and the outputs stage by stage, above each design's distance from the leader."""
+    """The data and the outputs stage by stage, above each design's gap and band."""
 
     height, step_name = 7.0, "stage"
 
@@ -72,7 +72,7 @@ class StreamView(View):
         self._scale(bands)
         self.empty_at_start(bands)
         bands.set(
-            title="Gap to the leader: an alternative is out once it rises above its band",
+            title="Gap to its most dangerous rival: it is out once that rises above their band",
             xlabel=plain(labels.alternative),
             ylabel=plain(labels.output),
             xlim=(-0.6, count - 0.4),
@@ -142,9 +142,10 @@ class StreamView(View):
         )
 
         x, (behind, width, share) = belief.alive, np.full((3, len(belief.alive)), np.nan)
+        own = rival = np.arange(len(x))
         if verdict.bands and verdict.behind is not None:
-            column = x.searchsorted(verdict.leader)
-            behind, width, share = (a[:, column] for a in (verdict.behind, *verdict.bands))
+            rival = verdict.room().argmin(axis=1)
+            behind, width, share = (a[own, rival] for a in (verdict.behind, *verdict.bands))
         # The parts stand side by side, because a logarithmic scale would distort a stack.
         edges = x - 0.35 + 0.7 * np.nan_to_num([0 * share, share, 0 * share + 1])
         height = np.minimum(np.nan_to_num(width), self.top)
@@ -154,14 +155,14 @@ class StreamView(View):
                     [(left, 0 * x), (left, height), (right, height), (right, 0 * x)], (2, 0, 1)
                 )
             )
-        self.behind.set_data(x, behind)
+        self.behind.set_data(x, np.maximum(behind, 0))
         self.star.set_data(([verdict.leader], [0]) if t else ([], []))
         for i, note in enumerate(self.notes):
             note.set_text(f"out at stage {self.left_after[i]:,}" if self.left_after[i] < t else "")
         self.truly.set_visible(truth)
         if truth:
             losses = self.run.criterion.losses(self.truth, maximize=belief.maximize)
-            self.truly.set(data=(np.arange(len(losses)), losses - losses.min()), clip_on=False)
+            self.truly.set(data=(x, np.maximum(losses[x] - losses[x[rival]], 0)), clip_on=False)
 
     def leader(self, belief: Any) -> int:
         return self.now.leader

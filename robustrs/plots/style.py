@@ -97,6 +97,10 @@ class Picture(Figure):
             (width, height * _zoom**0.5), dpi=round(100 * _zoom**0.64), layout="constrained"
         )
         self.agg = FigureCanvasAgg(self)
+        self.description = ""  # a text alternative
+
+    def __repr__(self) -> str:
+        return self.description or super().__repr__()
 
     def _repr_png_(self) -> bytes:
         return png(self)
@@ -105,8 +109,8 @@ class Picture(Figure):
 @styled
 def png(figure: Figure) -> bytes:
     """Return a figure as a PNG file's bytes."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", metadata={"Software": None})
+    buffer, words = io.BytesIO(), getattr(figure, "description", "") or None
+    figure.savefig(buffer, format="png", metadata={"Software": None, "Description": words})
     return buffer.getvalue()
 
 

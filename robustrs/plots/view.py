@@ -1,4 +1,7 @@
-"""A figure of a run that moves from step to step by redrawing only what changes."""
+"""All the panels of a run in one figure, which moves from step to step by redrawing what changes.
+
+The stepper shows it on request, in place of the beats of :mod:`robustrs.plots.stories`.
+"""
 
 import textwrap
 from abc import ABC, abstractmethod
@@ -14,7 +17,7 @@ from matplotlib.transforms import offset_copy
 from robustrs.arrays import Array
 from robustrs.beliefs import Belief
 from robustrs.checks import whole
-from robustrs.labels import plural
+from robustrs.labels import plural, spoken
 from robustrs.plots.quick_png import quick_png
 from robustrs.plots.style import LEGEND, Picture, padded, plain, shorten, styled, zoom
 from robustrs.runs import Step
@@ -177,7 +180,7 @@ class View(ABC):
 
         last = max(len(run.steps), self.planned_steps)
         heading = (
-            f"{run.policy.name}, {self.step_name} {position:,} of {last:,}  ·  "
+            f"{spoken(run.policy.name)}, {self.step_name} {position:,} of {last:,}  ·  "
             f"{run.steps.spent_after(position):,.8g} spent  ·  {self.verdict(belief, truth)}"
         )
         if step:
@@ -197,14 +200,20 @@ class View(ABC):
 
     def verdict(self, belief: Belief, truth: bool) -> str:
         """Say what the answer would be if the run stopped here."""
-        verdict = f"{self.labels.row(self.leader(belief))} looks best"
-        if not truth or self.truth is None:
-            return verdict
-        losses = self.run.criterion.losses(self.truth, maximize=belief.maximize)
-        if losses[self.leader(belief)] == losses.min():
-            return f"{verdict}, and it is"
-        return f"{verdict}, but {self.labels.alternatives[losses.argmin()]} is"
+        return looks_best(self.run, self.leader(belief), truth and self.truth is not None)
 
     def _line_of_text(self, inches_down: float, **style: Any) -> Any:
         y = 1 - inches_down / self._inches
         return self.moving(self.figure.text(0.012, y, "", va="top", **style))
+
+
+def looks_best(run: Any, leader: int, truth: bool) -> str:
+    """Name the leader and, with ``truth``, say whether it is the best."""
+    problem = run.problem
+    words = f"{problem.labels.row(leader)} looks best"
+    if not truth:
+        return words
+    losses = run.criterion.losses(problem.true_means, maximize=problem.maximize)
+    if losses[leader] == losses.min():
+        return f"{words}, and it is"
+    return f"{words}, but {problem.labels.alternatives[losses.argmin()]} is"

@@ -60,7 +60,7 @@ class VotesView(View):
         self.scores = Heatmap.of_scores(self, scores)
         if self.balances:
             scores.set_title("W∘G (grey: infinite)")
-            self.scores.key.set_ticks([0.1, 0.5, 1], labels=["10 ×", "2 ×", "smallest"])
+            self.scores.key.set_ticks([0.1, 0.5, 1], labels=["10 ×", "2 ×", "smallest"], alpha=1)
         size = np.clip(190 / scenarios, 4, 9)
         self.winners = self.marker(scores, **WINNER, ms=size)
         self.weakest = self.marker(scores, **WEAKEST, ms=max(size, 7), zorder=5)
@@ -92,6 +92,7 @@ class VotesView(View):
             self._move_balance(step.decision)
         else:
             self.scores.move(self.relative_scores(step), pair)
+            self.scores.ends.move(step)
             self.weakest.set_data([], [])
             if self.balances:
                 self.balance.move(np.zeros(2))

@@ -113,3 +113,4 @@ def work(
             for job, result in zip(jobs, results, strict=True):
                 bar.update(len(job.problems))
                 yield result
+        bar.total = bar.n  # a notebook paints a bar red if it closes short of its total

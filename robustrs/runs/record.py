@@ -130,7 +130,10 @@ class Record(Sequence[Step]):
         before = self._advanced(before, decided) if is_partner else before
         after = self._advanced(before, index)
         if is_partner:
-            reason = f"Sample {labels.pair(pair)}: it completes the joint sample of a step ago."
+            reason = (
+                f"Sample {labels.pair(pair)}: it completes the joint sample begun a step ago with "
+                f"{labels.row(decision.pair.alternative)}. A difference needs both its sides."
+            )
         elif decision.pair.same_as(pair):
             reason = policy.explain(before, decision, labels)
         else:

@@ -201,11 +201,15 @@ class Run(ABC):
     def _answer(self) -> str:
         """Say what the run has found."""
 
-    def plot(self, step: int | None = None, *, truth: bool = False) -> "Figure":
-        """Draw one frame of the stepper: the last by default, the start for ``step=0``."""
-        from robustrs.plots import view_of  # late, so that importing robustrs stays light
+    def plot(self, step: int | None = None, *, truth: bool = False, beat: int = 3) -> "Figure":
+        """Draw one frame of the stepper: the last step by default, the start for ``step=0``.
 
-        return view_of(self).show(len(self.steps) if step is None else step, truth=truth)
+        ``beat`` is 1 for why it sampled there, 2 for what came back, and 3 for what changed.
+        """
+        from robustrs.plots import story_of  # late, so that importing robustrs stays light
+
+        position = len(self.steps) if step is None else step
+        return story_of(self).frame(position, beat, truth=truth).figure()
 
     def to_html(
         self,
@@ -214,7 +218,7 @@ class Run(ABC):
         steps: Iterable[int] | None = None,
         truth: bool = False,
     ) -> None:
-        """Write one page that steps and plays offline: these ``steps``, or up to 300 of all."""
+        """Write a page that plays offline, beat by beat: these ``steps``, or up to 300 of all."""
         from robustrs.plots.lecture import write_html
 
         write_html(self, path, steps, truth)
@@ -226,7 +230,7 @@ class Run(ABC):
         steps: Iterable[int] | None = None,
         truth: bool = False,
     ) -> None:
-        """Write an animation of these ``steps``, or of up to 100 spread evenly."""
+        """Write an animation, beat by beat, of these ``steps`` or of up to 100 spread evenly."""
         from robustrs.plots.lecture import write_gif
 
         write_gif(self, path, steps, truth)
@@ -234,8 +238,10 @@ class Run(ABC):
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         from robustrs.widgets import Stepper
 
-        picture = {} if self._driver.belief is None else Stepper(self)._repr_mimebundle_(**options)
-        return picture | {"text/plain": repr(self)}
+        if self._driver.belief is None:
+            return {"text/plain": repr(self)}
+        bundle = Stepper(self)._repr_mimebundle_(**options)
+        return bundle | {"text/plain": f"{self!r}\n{bundle['text/plain']}"}
 
     def _spending(self) -> str:
         spent = f"Spent {self.spent:,.10g} of {self.plan.budget:,.10g}"

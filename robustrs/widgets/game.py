@@ -6,18 +6,23 @@ from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 
 from robustrs.arrays import Pair, Seed
-from robustrs.labels import plural
-from robustrs.methods import Turn
+from robustrs.labels import apart, plural, spoken, written
+from robustrs.methods import ProbabilityOfBest, Turn
 from robustrs.methods.hand import Hand
 from robustrs.methods.policy import PolicyLike
-from robustrs.plots import png, view_of
+from robustrs.plots import story_of
+from robustrs.plots.sheet import HEIGHT
+from robustrs.plots.stills import beside
+from robustrs.plots.stories import board
+from robustrs.plots.stories.story import WHY, Frame
 from robustrs.problems import Problem
-from robustrs.runs import run, start
+from robustrs.runs import Step, run, start
 from robustrs.runs.driver import draw_seed
 from robustrs.runs.grid import GridRun
-from robustrs.widgets.panel import Panel, caption, picture
+from robustrs.widgets.panel import Panel, caption, caption_box, picture, row, show
 
 
 class Game(Panel):
@@ -25,57 +30,80 @@ class Game(Panel):
 
     The arguments are those of :func:`robustrs.run`, and the problem needs ``true_means``. Player
     and policy get the same outputs from the same visit to a pair, so undoing does not reroll.
+    A new game has new noise. It has a new problem too if ``problem`` is a function, which is
+    given the game's number: 0, 1, 2, …
     """
 
     def __init__(
-        self, problem: Problem, policy: PolicyLike, *, budget: int, rng: Seed = None, **options: Any
+        self,
+        problem: Problem | Callable[[int], Problem],
+        policy: PolicyLike,
+        *,
+        budget: int,
+        rng: Seed = None,
+        **options: Any,
     ) -> None:
-        if getattr(problem, "true_means", None) is None:
-            raise ValueError("A game needs a Problem with true_means=, to reveal at its end.")
         super().__init__({})
-        self._options: dict[str, Any] = options | {"budget": budget, "rng": draw_seed(rng)}
-        self.rival = run(problem, policy, **self._options)
-        if type(self.rival) is not GridRun:
-            raise ValueError(
-                f"{self.rival.policy.name} does not select within a fixed budget. Play against "
-                "OCBA(), say."
-            )
-        self._options |= {"criterion": self.rival.criterion} | self.rival.plan.options()
-        self.moves: list[Pair] = []
-
-        labels = problem.labels
-        self.scenario = widgets.Dropdown(
-            options=[(name, j) for j, name in enumerate(labels.scenarios)],
-            description=labels.scenario,
-            layout={"width": "auto"},
+        self._given, self._seed, self._played = (
+            (problem, policy, options | {"budget": budget}),
+            draw_seed(rng),
+            0,
         )
-        self.samplers = [
-            self._button(name, partial(self.sample, i))
-            for i, name in enumerate(labels.alternatives)
-        ]
+        self.scenario = widgets.Dropdown(
+            layout={"width": "auto"}, style={"description_width": "initial"}
+        )
         self.undo_button = self._button("Undo", self.undo)
         self.hint_button = self._button("Hint", self.hint)
-        where = [self.scenario] * (problem.shape[1] > 1)
-        row = [
-            *where,
-            widgets.HTML(f"Sample {html.escape(labels.alternative)}:"),
-            *self.samplers,
-            self.undo_button,
-            self.hint_button,
-        ]
-        self.status, self.rival_image = widgets.HTML().add_class("robustrs-caption"), picture()
-        self.children = (
-            widgets.HBox(row, layout={"flex_flow": "row wrap"}),
-            self.message,
-            self.status,
-            self.image,
-            self.rival_image,
+        self.new_button = self._button("New game", self.new_game)
+        self.status, self.image, self.rival_image = caption_box(), picture(HEIGHT), picture(HEIGHT)
+        self._buttons = row()
+        pictures = widgets.HBox(
+            [self.image, self.rival_image], layout={"align_items": "flex-start"}
         )
-        self.add_class("robustrs-game").refresh()
+        self.children = (*self.children[:-1], self._buttons, self.status, pictures)
+        self.add_class("robustrs-game").new_game()
 
     @property
     def is_over(self) -> bool:
         return len(self.moves) == len(self.rival.steps)
+
+    def new_game(self) -> None:
+        """Start again, with noise that nobody has seen."""
+        (source, policy, options), number = self._given, self._played
+        problem = source(number) if callable(source) else source
+        if getattr(problem, "true_means", None) is None:
+            raise ValueError("A game needs a Problem with true_means=, to reveal at its end.")
+        options = options | {"rng": self._seed + number}
+        rival = run(problem, policy, **options)
+        if type(rival) is not GridRun:
+            raise ValueError(
+                f"{rival.policy.name} does not select within a fixed budget. Play against "
+                "OCBA(), say."
+            )
+        self.rival, self._played = rival, number + 1
+        self._options = options | {"criterion": rival.criterion} | rival.plan.options()
+        self.moves: list[Pair] = []
+
+        labels = problem.labels
+        self.scenario.unobserve_all("value")
+        self.scenario.options = [(name, j) for j, name in enumerate(labels.scenarios)]
+        self.scenario.description, self.scenario.index = labels.scenario, 0
+        self.scenario.observe(self._on_control, "value")
+        self.samplers = [
+            self._button(name, partial(self.sample, i))
+            for i, name in enumerate(labels.alternatives)
+        ]
+        self._buttons.children = (
+            *[self.scenario] * (problem.shape[1] > 1),
+            widgets.HTML(
+                f"Sample {html.escape(labels.alternative)}:", layout={"margin": "8px 4px 0 8px"}
+            ),
+            *self.samplers,
+            self.undo_button,
+            self.hint_button,
+            self.new_button,
+        )
+        self.refresh()
 
     def sample(self, alternative: int) -> None:
         """Spend one step on the alternative at this position, under the chosen scenario."""
@@ -88,13 +116,17 @@ class Game(Panel):
         self.refresh()
 
     def hint(self) -> None:
-        """Say what the policy would do in the player's place."""
-        belief, labels = self.run.belief, self.run.problem.labels
+        """Show what the policy would do in the player's place, and why."""
+        belief, problem, n = self.run.belief, self.run.problem, self.run.plan.per_step
         policy = self.rival.policy.start(self.run.steps.belief_after(0), 0)
-        decision = policy.decide(belief, Turn(self.run.plan.per_step, 0))
-        self.status.value = caption(
-            f"{policy.name} would say:", policy.explain(belief, decision, labels)
+        decision = policy.decide(belief, Turn(n, 0))
+        reason, pair = policy.explain(belief, decision, problem.labels), decision.pair
+        step = Step(
+            0, belief, belief, decision, pair, problem.objects(pair), np.zeros(n), reason, ""
         )
+        story = story_of(self.run, policy)
+        overview, (_, close_up) = story.overview(belief, step, WHY, False), story.why(step)
+        self._show([Frame(f"{spoken(policy.name)} would say:", reason, overview, close_up)])
 
     def refresh(self) -> None:
         problem, over = self.rival.problem, self.is_over
@@ -102,44 +134,58 @@ class Game(Panel):
         while len(self.run.steps) < len(self.moves) or self.run.spent < self.run.plan.pilot_cost:
             request = self.run.ask()
             self.run.tell(problem.sample(request.pair, request.n, request.rng))
-
-        view = view_of(self.run)
-        view.planned_steps = len(self.rival.steps)
-        self.image.value = png(view.show(len(self.moves), truth=over))
-        self.rival_image.value = png(self.rival.plot(truth=True)) if over else b""
-        self.rival_image.layout.display = None if over else "none"
-        for button in *self.samplers, self.hint_button:
+        for button in *self.samplers, self.hint_button, self.scenario:
             button.disabled = over
         self.undo_button.disabled = not self.moves
+        self.new_button.button_style = "primary" if over else ""
+        self._show([self._final(self.run), self._final(self.rival)] if over else [self._board()])
+
+    def still(self) -> bytes:
+        return beside(*(frame.png(captioned=True) for frame in self._frames))
+
+    def _board(self) -> Frame:
+        story, belief = story_of(self.run), self.run.belief
+        last = self.run.steps[-1] if self.moves else None
         left = plural(len(self.rival.steps) - len(self.moves), "move")
         each = plural(self.run.plan.per_step, "replication")
-        goal = f"Each buys {each}. At the end, the star is your answer."
-        self.status.value = (
-            caption("The budget is spent.", self._result())
-            if over
-            else caption(f"{left} left.", goal)
-        )
+        close_up = [board.choices(story, belief, self.scenario.value)]
+        sentence = f"Each move buys {each}. At the end, the star is your answer."
+        if last:
+            sample = story.sample(last)
+            sentence = f"{sample.news()} {story.changed(last)[0]}"
+            close_up.append(sample.update())
+        heading = f"{left} left  ·  {story.verdict(belief, False)}"
+        return Frame(heading, sentence, board.overview(story, belief, last, False), close_up)
 
-    def _result(self) -> str:
-        def verdict(player: Any) -> str:
-            grades = player.grades()
-            how = (
-                "the best"
-                if grades["correct selection"]
-                else f"worse than the best by {grades['opportunity cost']:.3g}"
-            )
-            return (
-                f"{player.policy.name} chose {player.problem.labels.row(player.position)}, "
-                f"which is {how}."
-            )
+    def _final(self, player: Any) -> Frame:
+        charts = board.overview(story_of(player), player.belief, None, True)
+        name = spoken(player.policy.name)
+        charts[0].title = f"{name}: {player.problem.labels.row(player.position)}"
+        return Frame("The budget is spent.", f"{name} chose {result(player)}", charts, [], True)
 
-        return f"{verdict(self.run)} {verdict(self.rival)} Its run is shown below yours."
+    def _show(self, frames: list[Frame]) -> None:
+        self._frames = frames
+        self.status.value = caption(frames[0].heading, *(frame.sentence for frame in frames))
+        self.rival_image.layout.display = None if len(frames) > 1 else "none"
+        show(self.rival_image, b"", "")
+        for image, frame in zip([self.image, self.rival_image], frames, strict=False):
+            image.layout.max_width = f"{100 // len(frames)}%"
+            show(image, frame.png(), frame.description)
 
-    def _button(self, text: str, action: Callable[[], None]) -> widgets.Button:
-        def act(button: widgets.Button) -> None:
-            with self._reporting():
-                action()
 
-        button = widgets.Button(description=text, layout={"width": "auto", "min_width": "48px"})
-        button.on_click(act)
-        return button
+def result(player: GridRun) -> str:
+    """Say how good a run's choice truly is, in the problem's units."""
+    problem, criterion, i = player.problem, player.criterion, player.position
+    values = criterion.values(problem.true_means, maximize=problem.maximize)
+    labels, best = problem.labels, criterion.best(problem.true_means, maximize=problem.maximize)
+    if isinstance(criterion, ProbabilityOfBest):
+        own, top = np.rint(values[[i, best]] * problem.shape[1]).astype(int)
+        truth = f"which truly gets {own} of the {plural(problem.shape[1], 'ballot')}"
+        against = f"gets {top}"
+    else:
+        own, top = apart(values[i], values[best])
+        truth = f"whose true {criterion.label(labels.output)} is {own}"
+        against = f"has {top}, which is better by {written(abs(values[i] - values[best]))}"
+    if player.grades()["correct selection"]:
+        return f"{labels.row(i)}, {truth}: none is better."
+    return f"{labels.row(i)}, {truth}; {labels.row(best)} {against}."

@@ -9,20 +9,50 @@ import ipywidgets as widgets
 from matplotlib.figure import Figure
 
 from robustrs.plots import png
+from robustrs.plots.stills import described, with_footnote
 from robustrs.plots.style import zoom
 
+STILL = "A still picture. To make it live, open it in Jupyter and choose Run > Run All Cells."
+# An Image has no alt text. Its title names it for a screen reader, and should not pop up.
+STYLE = """<style>
+.robustrs-picture { pointer-events: none; }
+.robustrs-panel .widget-html-content { line-height: 1.3; }
+.robustrs-panel .widget-play .jupyter-button { width: 40px; }
+.robustrs-panel .widget-toggle-buttons > div { display: flex; }
+.robustrs-panel .widget-readout { min-width: 48px; }
+</style>"""
 
-def picture() -> widgets.Image:
+
+def picture(most_height: int | None = None) -> widgets.Image:
     """Return an empty picture that shrinks to fit the page."""
-    layout = {"max_width": "100%", "width": f"{1000 * zoom() ** 0.64:.0f}px"}
+    layout = {"max_width": "100%", "width": f"{1000 * zoom() ** 0.64:.0f}px", "margin": "0"}
+    layout |= {"object_fit": "contain", "object_position": "left top"}
+    layout |= {"max_height": f"{most_height}px"} if most_height else {}
     return widgets.Image(format="png", layout=layout).add_class("robustrs-picture")
 
 
-def caption(heading: str, *sentences: str) -> str:
-    """Return HTML with room for four lines, so that what is below does not jump about."""
-    style = f"font-size: {17 * zoom() ** 1.5:.0f}px; line-height: 1.3; min-height: 5.2em"
+def show(image: widgets.Image, png: bytes, description: str) -> None:
+    """Change a picture and its text alternative together."""
+    with image.hold_sync():
+        image.value, image.tooltip = png, description
+
+
+def caption(heading: str, *sentences: str, size: float = 16, lines: int = 4) -> str:
+    """Return HTML with room for so many lines, so that what is below does not jump about."""
+    style = f"font-size: {size * zoom():.0f}px; line-height: 1.25; min-height: {1.25 * lines}em"
     heading, text = html.escape(heading), html.escape(" ".join(sentences))
     return f'<div style="{style}"><b>{heading}</b><br>{text}</div>'
+
+
+def caption_box() -> widgets.HTML:
+    return widgets.HTML(layout={"max_width": "1200px", "margin": "0 2px"}).add_class(
+        "robustrs-caption"
+    )
+
+
+def row(*children: widgets.Widget) -> widgets.HBox:
+    """Return controls side by side, on as many lines as a narrow page needs."""
+    return widgets.HBox(children, layout={"flex_flow": "row wrap", "max_width": "1000px"})
 
 
 class Panel(widgets.VBox):
@@ -39,12 +69,14 @@ class Panel(widgets.VBox):
             control.description = control.description or name.replace("_", " ")
             control.style.description_width = "initial"
             control.layout.margin = "2px 14px 2px 2px"
+            control.layout.width = control.layout.width or "290px"
             control.observe(self._on_control, "value")
         self.controls = controls
         self.image = picture()
-        self.message = widgets.HTML()
-        row = widgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
-        super().__init__([row.add_class("robustrs-controls"), self.message, self.image])
+        self.message = widgets.HTML(layout={"margin": "0"})
+        style = widgets.HTML(STYLE, layout={"display": "none"})
+        top = row(*controls.values()).add_class("robustrs-controls")
+        super().__init__([style, top, self.message, self.image])
         self.add_class("robustrs-panel")
 
     @property
@@ -79,8 +111,20 @@ class Panel(widgets.VBox):
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """Offer a still picture too, for readers without a kernel."""
-        still = {"image/png": self.still(), "text/plain": f"<{type(self).__name__}>"}
+        words = f"{self.image.tooltip or f'<{type(self).__name__}>'} {STILL}"
+        still = {"image/png": with_footnote(self.still(), STILL), "text/plain": words}
         return super()._repr_mimebundle_(**options) | still
+
+    def _button(self, text: str, action: Callable[[], object], **looks: Any) -> widgets.Button:
+        def act(button: widgets.Button) -> None:
+            with self._reporting():
+                action()
+
+        button = widgets.Button(
+            description=text, layout={"width": "auto", "min_width": "44px"}, **looks
+        )
+        button.on_click(act)
+        return button
 
 
 class Explorer(Panel):
@@ -92,4 +136,5 @@ class Explorer(Panel):
         self.refresh()
 
     def refresh(self) -> None:
-        self.image.value = png(self._draw(**self.settings))
+        figure = self._draw(**self.settings)
+        show(self.image, png(figure), described(figure))

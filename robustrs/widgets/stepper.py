@@ -1,100 +1,192 @@
-"""Step through a run's decisions."""
+"""Step through a run's decisions, three beats to a step."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import ipywidgets as widgets
 
 from robustrs.arrays import Seed
 from robustrs.methods.policy import PolicyLike
-from robustrs.plots import png, view_of
-from robustrs.plots.lecture import beside
+from robustrs.plots import View, png, story_of, view_of
+from robustrs.plots.sheet import HEIGHT
+from robustrs.plots.stills import beside, described
+from robustrs.plots.stories.story import CHANGED, Frame
+from robustrs.plots.style import zoom
 from robustrs.runs import Run, run
 from robustrs.runs.driver import draw_seed
 from robustrs.runs.families import criterion_for, prepared
-from robustrs.widgets.panel import Panel, caption, picture
+from robustrs.widgets.panel import Panel, caption, caption_box, picture, row, show
+from robustrs.widgets.transport import Transport
+
+
+class _Screen:
+    """A caption and a picture of one run: a beat of its story, or else all its panels."""
+
+    def __init__(self, is_narrow: bool = False) -> None:
+        self.is_narrow, self.caption = is_narrow, caption_box()
+        self.image = picture(round(HEIGHT * zoom() ** 0.3))
+        self.make_view: Callable[[Run], View] = view_of
+
+    def load(self, run: Run) -> None:
+        self.story = story_of(run)
+        self.run = run
+        vars(self).pop("view", None)
+
+    @cached_property
+    def view(self) -> View:
+        """Built only when asked for, because that takes far longer than a frame."""
+        return self.make_view(self.run)
+
+    def draw(self, position: int, beat: int, truth: bool, panels: bool) -> None:
+        if panels:
+            pixels = self.view.frame(min(position, len(self.run.steps)), truth=truth)
+            words = self.view.caption
+            show(self.image, pixels, " ".join([*words, described(self.view.figure)]))
+        else:
+            frame = self._frame(position, beat, truth)
+            words = [frame.heading, frame.sentence]
+            show(self.image, frame.png(), frame.description)
+        self.caption.value = (
+            caption(*words, size=14, lines=7) if self.is_narrow else caption(*words)
+        )
+
+    def still(self, position: int, beat: int, truth: bool, panels: bool) -> bytes:
+        if panels:
+            return png(self.view.show(min(position, len(self.run.steps)), truth=truth))
+        return self._frame(position, beat, truth).png(captioned=True)
+
+    def _frame(self, position: int, beat: int, truth: bool) -> Frame:
+        if position > len(self.run.steps):  # a run that has ended stays at its end
+            position, beat = len(self.run.steps), CHANGED
+        return replace(self.story.frame(position, beat, truth=truth), is_narrow=self.is_narrow)
 
 
 class Stepper(Panel):
-    """Play, back, forward and a slider over the steps of a run, opened at step ``start``.
+    """A run, opened at step ``start``: why it sampled there, what came back and what changed.
 
-    Give a run, or a function that makes one from the ``controls``. Moving a control runs it
-    again and keeps the position. The truth stays hidden until its box is ticked.
+    Forward and back move by beat, and the slider by step. Give a run, or a function that makes
+    one from the ``controls``; moving a control runs it again and keeps the position. The truth
+    stays hidden until its box is ticked, and "all panels" shows the run's :class:`View`.
     """
 
     def __init__(
         self, source: Run | Callable[..., Run], /, *, start: int = 1, **controls: widgets.Widget
     ) -> None:
         super().__init__(controls)
-        self._source = source
-        self.position = widgets.IntSlider(description="step", layout={"flex": "1 1 200px"})
-        self.position.style.description_width = "initial"
-        self.position.add_class("robustrs-position")
-        self.play = widgets.Play(interval=600, show_repeat=False)
-        self.back = self._button("step-backward", "One step back", -1)
-        self.forward = self._button("step-forward", "One step forward", +1)
-        self.truth = widgets.Checkbox(
-            description="show the truth", indent=False, layout={"width": "auto"}
+        self._source, self._screens = source, self._make_screens()
+        self.image, self.caption = self._screens[0].image, self._screens[0].caption
+        self._transport = transport = Transport(self._on_move)
+        self.position, self.beat = transport.position, transport.beat
+        self.play, self.speed = transport.play, transport.speed
+        self.back = self._mover(
+            "", partial(transport.advance, -1), "One beat back", "step-backward"
         )
-        # Linked in the browser, so that play skips frames, not lags, when the kernel is busy.
-        widgets.jslink((self.play, "value"), (self.position, "value"))
-        transport = [self.play, self.back, self.forward, self.position, self.truth]
-        bar = widgets.HBox(transport, layout={"max_width": "1000px"})
-        self.caption = widgets.HTML(layout={"max_width": self.image.layout.width}).add_class(
-            "robustrs-caption"
+        self.forward = self._mover(
+            "", partial(transport.advance, 1), "One beat forward", "step-forward"
         )
-        self.children = (*self.children[:-1], bar, self.caption, self.image)
+        self.jump = self._mover(
+            "Next change", self._jump, "The next step at which the answer changes", "forward"
+        )
+        self.truth, self.panels = (
+            widgets.Checkbox(
+                description=words, indent=False, layout={"width": "auto", "margin": "2px 8px"}
+            )
+            for words in ("show the truth", "all panels")
+        )
+        self.children = (
+            *self.children[:-1],
+            row(self.play, self.speed, self.back, self.forward, self.position, self.jump),
+            row(self.beat, self.truth, self.panels),
+            *self._body(),
+        )
+        self._is_loading = False
+        self._load(start, None)
+        self.truth.observe(lambda change: self._on_move(), "value")
+        self.panels.observe(lambda change: self._on_move(), "value")
 
-        self._loading = False
-        self._load(start)
-        self.position.observe(self._on_move, "value")
-        self.truth.observe(self._on_move, "value")
+    @property
+    def run(self) -> Any:
+        return self._screens[0].run
+
+    @run.setter
+    def run(self, run: Run) -> None:
+        self._screens[0].load(run)
+
+    @property
+    def view(self) -> View:
+        """The figure behind "all panels". Assign one of your own to show it."""
+        return self._screens[0].view
+
+    @view.setter
+    def view(self, view: View) -> None:
+        self._screens[0].view, self._screens[0].make_view = view, type(view)
+        self.panels.value = True
+        self._on_move()
 
     def refresh(self) -> None:
-        self._load(self.position.value)
+        self._load(self.position.value, self.beat.value)
 
     def still(self) -> bytes:
-        return png(self.view.show(self._within(self.run), truth=self.truth.value))
+        return self._screens[0].still(*self._state)
 
-    def _load(self, position: int) -> None:
+    @property
+    def _state(self) -> tuple[int, int, bool, bool]:
+        return self.position.value, self.beat.value, self.truth.value, self.panels.value
+
+    def _make_screens(self) -> list[_Screen]:
+        return [_Screen()]
+
+    def _body(self) -> Sequence[widgets.Widget]:
+        return self.caption, self.image
+
+    def _load(self, position: int, beat: int | None) -> None:
         made = self._source(**self.settings) if callable(self._source) else self._source
         if not isinstance(made, Run):
             raise TypeError(f"A stepper needs a run, not {made!r}. Return the result of rs.run(…).")
-        self.run, self.view = made, view_of(made)
-        self._loading = True  # one frame for all the changes below
-        self.position.max = self.play.max = self._last
-        self.position.value = self.play.value = position
-        self.truth.disabled = self.view.truth is None
+        self.run = made
+        self._is_loading = True  # one frame for all the changes below
+        last = max(len(screen.run.steps) for screen in self._screens)
+        self._transport.go(position, beat if position <= last else None, last=last)
+        self.truth.disabled = self._screens[0].story.truth is None
         self.truth.tooltip = "This problem has no true_means." if self.truth.disabled else None
         self.truth.value &= not self.truth.disabled
-        self._loading = False
+        self._is_loading = False
         self._draw()
+        self._stale = ""
 
-    @property
-    def _last(self) -> int:
-        return len(self.run.steps)
+    def _on_control(self, change: object) -> None:
+        super()._on_control(change)
+        self._stale = self.message.value  # the error of a failed rerun holds until the next
 
-    def _within(self, run: Run) -> int:
-        return min(self.position.value, len(run.steps))
-
-    def _on_move(self, change: object) -> None:
-        if self._loading:
-            return
-        stale = self.message.value  # the error of a failed rerun still holds
-        with self._reporting():
-            self._draw()
-        self.message.value = self.message.value or stale
+    def _on_move(self) -> None:
+        if not self._is_loading:
+            with self._reporting():
+                self._draw()
+            self.message.value = self.message.value or self._stale
 
     def _draw(self) -> None:
-        self.image.value = self.view.frame(self._within(self.run), truth=self.truth.value)
-        self.caption.value = caption(*self.view.caption)
+        self._transport.move_by_step(self.panels.value)
+        self.jump.description, self.jump.disabled = "Next change", False
+        for screen in self._screens:
+            screen.draw(*self._state)
 
-    def _button(self, icon: str, tooltip: str, steps: int) -> widgets.Button:
-        def move(button: widgets.Button) -> None:
-            self.position.value += steps
+    def _jump(self) -> None:
+        # Until its third beat, this step's own change is still to come.
+        is_told = self.beat.value == CHANGED or self.panels.value
+        seen = max(self.position.value - (not is_told), 0)
+        running = (screen for screen in self._screens if seen < len(screen.run.steps))
+        if changes := [k for screen in running if (k := screen.story.next_change(seen))]:
+            self._transport.go(min(changes), CHANGED)
+        else:
+            self.jump.description, self.jump.disabled = "No more changes", True
 
-        button = widgets.Button(icon=icon, tooltip=tooltip, layout={"width": "44px"})
-        button.on_click(move)
+    @staticmethod
+    def _mover(text: str, move: Callable[[], None], tooltip: str, icon: str) -> widgets.Button:
+        layout = {"width": "150px" if text else "44px"}
+        button = widgets.Button(description=text, tooltip=tooltip, icon=icon, layout=layout)
+        button.on_click(lambda button: move())
         return button
 
 
@@ -123,28 +215,26 @@ class SideBySide(Stepper):
             else criterion_for(options.get("criterion"), [left, right], problem)
         )
         first, self.other = (run(problem, policy, rng=seed, **options) for policy in policies)
-        self.other_view, self.other_image = view_of(self.other), picture()
-        self.other_caption = widgets.HTML().add_class("robustrs-caption")
         super().__init__(first, start=start)
-        parts = (self.caption, self.other_caption, self.image, self.other_image)
-        grid = {
-            "grid_template_columns": "repeat(2, minmax(0, 1fr))",
-            "grid_gap": "0 16px",
-            "align_items": "flex-start",
-        }
-        self.children = (*self.children[:-2], widgets.GridBox(parts, layout=grid))
 
     @property
-    def _last(self) -> int:
-        return max(len(self.run.steps), len(self.other.steps))
-
-    def _draw(self) -> None:
-        super()._draw()
-        self.other_image.value = self.other_view.frame(
-            self._within(self.other), truth=self.truth.value
-        )
-        self.other_caption.value = caption(*self.other_view.caption)
+    def other_view(self) -> View:
+        return self._screens[1].view
 
     def still(self) -> bytes:
-        other = png(self.other_view.show(self._within(self.other), truth=self.truth.value))
-        return beside(super().still(), other)
+        return beside(*(screen.still(*self._state) for screen in self._screens))
+
+    def _make_screens(self) -> list[_Screen]:
+        first, other = _Screen(is_narrow=True), _Screen(is_narrow=True)
+        other.load(self.other)
+        self.other_image, self.other_caption = other.image, other.caption
+        return [first, other]
+
+    def _body(self) -> Sequence[widgets.Widget]:
+        parts = (self.caption, self.other_caption, self.image, self.other_image)
+        grid = {"grid_template_columns": "repeat(2, minmax(0, 1fr))", "grid_gap": "0 16px"}
+        return [
+            widgets.GridBox(
+                parts, layout=grid | {"align_items": "flex-start", "max_width": "1200px"}
+            )
+        ]

@@ -1,0 +1,55 @@
+"""The course's Jupyter server extension: saved notebooks keep their stills, and no news is offered.
+
+A widget lives in a kernel. JupyterLab prefers even a dead one to the still picture beside it, and
+shows "model not found". So the file gets the stills alone; the open notebook stays live.
+"""
+
+from typing import Any
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+NEWS = "@jupyterlab/apputils-extension:announcements"
+STATE = "application/vnd.jupyter.widget-state+json"
+
+
+def keep_stills(notebook: dict[str, Any]) -> None:
+    """Remove, in place, every widget that would reopen as an error or hide its still."""
+    stored = notebook["metadata"].get("widgets", {}).get(STATE, {}).get("state", {})
+    is_state_needed = False
+    for cell in notebook["cells"]:
+        for output in list(cell.get("outputs", [])):
+            if WIDGET not in (data := output.get("data", {})):
+                continue
+            words = "".join(data.get("text/plain", ""))
+            if "image/png" in data:
+                del data[WIDGET]
+                output.setdefault("metadata", {}).setdefault("image/png", {})["alt"] = words
+            elif words.startswith("Comparing "):  # a progress bar
+                cell["outputs"].remove(output)
+            elif data[WIDGET].get("model_id") in stored:  # the user's own, saved on purpose
+                is_state_needed = True
+            else:
+                output["data"] = {"text/plain": "Run this cell to show its controls."}
+    if not is_state_needed:
+        notebook["metadata"].pop("widgets", None)
+
+
+def _before_saving(model: dict[str, Any], **_: Any) -> None:
+    if model.get("type") == "notebook" and model.get("content"):
+        keep_stills(model["content"])
+
+
+def _jupyter_server_extension_points() -> list[dict[str, str]]:
+    return [{"module": __name__}]
+
+
+def _load_jupyter_server_extension(server: Any) -> None:
+    server.contents_manager.register_pre_save_hook(_before_saving)
+    settings = server.web_app.settings
+    earlier = settings.get("page_config_hook") or (lambda handler, config: config)
+
+    def without_news(handler: Any, config: dict[str, Any]) -> dict[str, Any]:
+        """Jupyter's first words would be a question about its news, on top of the stepper."""
+        config = earlier(handler, config)
+        return config | {"disabledExtensions": [*config.get("disabledExtensions", []), NEWS]}
+
+    settings["page_config_hook"] = without_news

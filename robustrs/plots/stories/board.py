@@ -1,0 +1,36 @@
+"""What a player sees: all that the policy knows, and none of its scores."""
+
+import numpy as np
+
+from robustrs.beliefs import Belief
+from robustrs.labels import written
+from robustrs.plots.chart import Chart
+from robustrs.plots.colours import BELIEF, GREY, INK
+from robustrs.plots.stories.story import CHANGED
+from robustrs.plots.stories.table import TableStory
+from robustrs.runs import Step
+
+
+def overview(story: TableStory, belief: Belief, last: Step | None, truth: bool) -> list[Chart]:
+    """Draw the standing after the ``last`` move, above where the replications have gone."""
+    return [
+        story.standing(belief, last, CHANGED, truth),
+        story.counts(belief, last.pair if last else None),
+    ]
+
+
+def choices(story: TableStory, belief: Belief, j: int) -> Chart:
+    """Draw what a click chooses among: scenario ``j``, or the noise if there is no other."""
+    labels, noise = story.labels, np.sqrt(belief.noise_var)
+    if len(labels.scenarios) == 1:
+        return story.pairs.bars("Noise: the sd of one output", noise, None, BELIEF)
+    chart = story.scenario(belief, j, f"You are looking at {labels.column(j)}")
+    span = chart.y.span
+    chart.y = chart.y._replace(low=chart.y.low - 0.3 * span)
+    is_roomy = len(noise) <= 6
+    for i in range(0, len(noise), 1 + len(noise) // 13):
+        words = "noise " * is_roomy + written(noise[i, j], 2)
+        chart.label(i, chart.y.low + 0.12 * span, words, GREY, "c", 12)
+    if not is_roomy:
+        chart.key("", INK, "Beneath each: the noise, or sd of one output.")
+    return chart

@@ -1,0 +1,81 @@
+"""The controls that move through a run: by beat, by step, or by themselves."""
+
+from collections.abc import Callable
+
+import ipywidgets as widgets
+
+from robustrs.plots.stories.story import BEATS, CHANGED
+
+SPEEDS = {  # milliseconds between frames, and beats to a frame
+    "slow": (5000, 1),
+    "steady": (2000, 1),
+    "quick": (600, 1),
+    "by step": (200, len(BEATS)),
+}
+
+
+class Transport:
+    """A ``position`` and a ``beat``, kept in step with ``play``, which counts all the beats.
+
+    ``moved`` is called once for each move, whichever control made it. The browser sends a
+    control's next value only when the last is dealt with, so a busy kernel skips frames.
+    """
+
+    def __init__(self, moved: Callable[[], None]) -> None:
+        self._moved, self._is_moving, self._is_by_step = moved, False, False
+        self.position = widgets.IntSlider(description="step", layout={"flex": "1 1 260px"})
+        self.position.style.description_width = "initial"
+        self.position.add_class("robustrs-position")
+        self.beat = widgets.ToggleButtons(
+            options=[(f"{beat}  {question}", beat) for beat, question in BEATS.items()],
+            style={"button_width": "auto"},
+        )
+        self.play = widgets.Play(show_repeat=False, layout={"width": "auto"})
+        self.speed = widgets.Dropdown(
+            options=list(SPEEDS), value="steady", tooltip="Play speed", layout={"width": "90px"}
+        )
+        self._set_speed()
+        self.speed.observe(lambda change: self._set_speed(), "value")
+        self.play.observe(lambda change: self._go_to_tick(change.new), "value")
+        self.beat.observe(lambda change: self.go(self.position.value or 1, change.new), "value")
+        self.position.observe(lambda change: self.go(change.new), "value")
+
+    def go(self, position: int, beat: int | None = None, *, last: int | None = None) -> None:
+        """Go to a step, of a run that has ``last`` of them.
+
+        Unless given, the beat stays as it is; but whoever goes to the end wants to see the result.
+        """
+        if self._is_moving:
+            return
+        self._is_moving = True
+        try:
+            if last is not None:
+                self.position.max, self.play.max = last, len(BEATS) * last
+            self.position.value = position
+            position = self.position.value  # within its range
+            self.beat.value = beat or (
+                CHANGED if 0 < position == self.position.max else self.beat.value
+            )
+            self.play.value = position and len(BEATS) * (position - 1) + self.beat.value
+        finally:
+            self._is_moving = False
+        self._moved()
+
+    def advance(self, frames: int) -> None:
+        """Move by so many beats, or by steps while the picture has no beats."""
+        if self._is_by_step:
+            self.position.value += frames
+        else:
+            self.play.value += frames
+
+    def move_by_step(self, on: bool) -> None:
+        self._is_by_step = self.beat.disabled = on
+        self._set_speed()
+
+    def _go_to_tick(self, tick: int) -> None:
+        position, beat = divmod(tick + len(BEATS) - 1, len(BEATS))
+        self.go(position, beat + 1 if position else 1)
+
+    def _set_speed(self) -> None:
+        self.play.interval, beats = SPEEDS[self.speed.value]
+        self.play.step = len(BEATS) if self._is_by_step else beats
