@@ -39,6 +39,10 @@ class AscentDecision(Decision):
     path: Array
     audience: Array  # the covariates that the scores average over
 
+    @property
+    def nbytes(self) -> int:
+        return self.path.nbytes + self.audience.nbytes
+
 
 class IKG(CovariatePolicy):
     """Sample where the integrated knowledge gradient per unit of cost is highest.

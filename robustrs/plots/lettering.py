@@ -104,7 +104,7 @@ def clear_place(
     """
     half = np.array([words.width / 2 + 2, words.size / 2 + 1])
     ways = np.array([SIDES[side] for side in sides.split()])
-    rings = np.arange(3)[:, None, None] * 17 + 7
+    rings = np.arange(3)[:, None, None] * 17 + 6
     centres = (words[:2] + ways * (half + rings)).reshape(-1, 2)
     centres = np.clip(centres, np.add(frame[::2], half), np.subtract(frame[1::2], half))
     cost = (np.arange(3)[:, None] * 3.5 + np.arange(len(ways)) * 0.3).ravel()

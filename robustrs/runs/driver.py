@@ -25,7 +25,7 @@ class Driver:
         self.partner: Pair | None = None  # still owed by the last decision
         self.design = plan.design((seed, DESIGN))
         self.pilot: list[Array] = []
-        self._pending: Decision | None = None
+        self.pending: Decision | None = None  # taken, and not yet carried out
         self._previous: Decision | None = None
         if not self.design:
             self._end_pilot()
@@ -47,7 +47,7 @@ class Driver:
     def tell(self, outputs: Any) -> None:
         """Take the outputs, of shape ``(..., n)``, for what :meth:`ask` returned."""
         pair = self._next_pair()
-        self.take(pair, outputs, self._pending.partner if self._pending else None)
+        self.take(pair, outputs, self.pending.partner if self.pending else None)
 
     def take(self, pair: Pair, outputs: Any, partner: Pair | None = None) -> None:
         """Take outputs without asking the policy: a saved run is replayed this way."""
@@ -59,11 +59,11 @@ class Driver:
         else:
             revised = self.belief.update(pair, outputs)
             self.step, self.partner = self.step + 1, partner
-            self._previous, self._pending = None if revised else self._pending, None
+            self._previous, self.pending = None if revised else self.pending, None
 
     def reconsider(self) -> None:
         """Forget the decisions at hand, which a change of budget may have outdated."""
-        self._pending = self._previous = None
+        self.pending = self._previous = None
 
     def turn(
         self, step: int, spent: float, budget: float, previous: Decision | None = None
@@ -76,13 +76,13 @@ class Driver:
 
     def decision(self) -> Decision:
         """Return the decision for the next step, which is taken only once."""
-        if self._pending is None:
+        if self.pending is None:
             # The policy may overwrite the previous decision, so it is offered only once.
             previous, self._previous = self._previous, None
-            self._pending = self.policy.decide(
+            self.pending = self.policy.decide(
                 self.belief, self.turn(self.step, self.spent, self.plan.budget, previous)
             )
-        return self._pending
+        return self.pending
 
     def stream(self, *key: int) -> np.random.Generator:
         """Return the random stream that is derived from the seed and ``key``."""

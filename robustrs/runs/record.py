@@ -1,5 +1,6 @@
 """A run's memory: the log of its samples, from which any step is rebuilt on demand."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
@@ -58,12 +59,17 @@ class Record(Sequence[Step]):
         self.log: list[Entry] = []
         self._checkpoints: list[Any] = []
         self._spacing = driver.plan.checkpoint_every
+        self._decisions: dict[int, Decision] = {}
 
     def append(self, pair: Pair, outputs: Any) -> None:
         """Log a step that the driver is about to be told."""
         driver = self._driver
         if len(self.log) % self._spacing == 0:
             self._checkpoint(driver.belief)
+        # A decision that took a search says how large it is, and is kept while there is room.
+        size = getattr(driver.pending, "nbytes", MOST_BYTES)
+        if driver.pending and size * (len(self._decisions) + 1) < MOST_BYTES / 10:
+            self._decisions[len(self.log)] = driver.pending
         is_partner = driver.partner is not None
         self.log.append(Entry(pair, outputs, driver.spent, driver.plan.budget, is_partner))
 
@@ -126,7 +132,7 @@ class Record(Sequence[Step]):
         policy, labels, decided = self._driver.policy, self._problem.labels, index - is_partner
         turn = self._driver.turn(decided, self.log[decided].spent, self.log[decided].budget)
         before = self.belief_after(decided)
-        decision = policy.decide(before, turn)
+        decision = copy.deepcopy(self._decisions.get(decided)) or policy.decide(before, turn)
         before = self._advanced(before, decided) if is_partner else before
         after = self._advanced(before, index)
         if is_partner:

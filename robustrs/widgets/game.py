@@ -155,7 +155,9 @@ class Game(Panel):
             sentence = f"{sample.news()} {story.changed(last)[0]}"
             close_up.append(sample.update())
         heading = f"{left} left  ·  {story.verdict(belief, False)}"
-        return Frame(heading, sentence, board.overview(story, belief, last, False), close_up)
+        overview = board.overview(story, belief, last, False)
+        board.point_out(story, overview, self.scenario.value)
+        return Frame(heading, sentence, overview, close_up)
 
     def _final(self, player: Any) -> Frame:
         charts = board.overview(story_of(player), player.belief, None, True)

@@ -7,6 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 from matplotlib.figure import Figure
+from traitlets import Unicode
 
 from robustrs.plots import png
 from robustrs.plots.stills import described, with_footnote
@@ -23,12 +24,16 @@ STYLE = """<style>
 </style>"""
 
 
+class _Image(widgets.Image):
+    description = Unicode().tag(sync=True)  # without one, the browser fails to set a tooltip
+
+
 def picture(most_height: int | None = None) -> widgets.Image:
     """Return an empty picture that shrinks to fit the page."""
     layout = {"max_width": "100%", "width": f"{1000 * zoom() ** 0.64:.0f}px", "margin": "0"}
     layout |= {"object_fit": "contain", "object_position": "left top"}
     layout |= {"max_height": f"{most_height}px"} if most_height else {}
-    return widgets.Image(format="png", layout=layout).add_class("robustrs-picture")
+    return _Image(format="png", layout=layout).add_class("robustrs-picture")
 
 
 def show(image: widgets.Image, png: bytes, description: str) -> None:

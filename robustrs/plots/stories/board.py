@@ -19,12 +19,20 @@ def overview(story: TableStory, belief: Belief, last: Step | None, truth: bool) 
     ]
 
 
+def point_out(story: TableStory, charts: list[Chart], j: int) -> None:
+    """Tint scenario ``j`` in those of the overview's charts that give each pair a place."""
+    x, half = story.pairs.x[:, j], story.pairs.width / 2
+    for chart in charts:
+        if len(story.labels.scenarios) > 1 and "ballots" not in chart.named:
+            chart.boxes(x - half, x + half, chart.y.low, chart.y.high, GREY, alpha=0.13)
+
+
 def choices(story: TableStory, belief: Belief, j: int) -> Chart:
     """Draw what a click chooses among: scenario ``j``, or the noise if there is no other."""
     labels, noise = story.labels, np.sqrt(belief.noise_var)
     if len(labels.scenarios) == 1:
         return story.pairs.bars("Noise: the sd of one output", noise, None, BELIEF)
-    chart = story.scenario(belief, j, f"You are looking at {labels.column(j)}")
+    chart = story.scenario(belief, j, f"You are looking at {labels.column(j)}, in grey on the left")
     span = chart.y.span
     chart.y = chart.y._replace(low=chart.y.low - 0.3 * span)
     is_roomy = len(noise) <= 6

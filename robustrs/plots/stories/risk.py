@@ -51,7 +51,7 @@ class RiskStory(TableStory):
         )
         if step:
             chart.label(
-                step.pair.alternative, chart.y.high, self.pairs.name(step.pair), SAMPLED, "s"
+                step.pair.alternative, chart.y.high, self.pairs.name(step.pair), SAMPLED, "n"
             )
         return chart
 

@@ -184,13 +184,8 @@ class LineStory(RuleStory):
     def gains(self, step: Step, decision: AscentDecision) -> list[Chart]:
         (unit, label), i, count = self.unit(step), step.pair.alternative, len(self.colours)
         # Each curve also passes through the point that the search found for it.
-        grid = np.tile(self.points[::3], (count, 1, 1))
-        x = np.sort(
-            np.concatenate(
-                [grid, decision.points[:, None], grid[:, :1] * 0 + self.points[-1]], axis=1
-            ),
-            axis=1,
-        )
+        grid = np.tile(self.points[::2], (count, 1, 1))
+        x = np.sort(np.concatenate([grid, decision.points[:, None]], axis=1), axis=1)
         curves, found = (
             np.exp(np.minimum(logs - unit, 50)) for logs in (self.log_gains(step, x), step.scores)
         )

@@ -42,7 +42,8 @@ class TableStory(Story):
             *map(self._ends, states),
             [] if true_means is None else true_means,
         )
-        y = y._replace(low=y.low - 0.1 * y.span, high=y.high + 0.05 * y.span)  # the star has a lane
+        # The star has a lane below the estimates, and the sampled pair's name one above.
+        y = y._replace(low=y.low - 0.12 * y.span, high=y.high + 0.14 * y.span)
         chart = Chart(f"What we believe: mean {labels.output}", pairs.scale(bare=True), y)
         chart.title += " ± 2 sd" * pairs.are_few
         x, mean, sd = pairs.x, belief.mean, belief.sd
@@ -63,8 +64,8 @@ class TableStory(Story):
             for (_, j), place in np.ndenumerate(x):
                 chart.label(
                     place,
-                    y.high - 0.05 * y.span,
-                    shorten(labels.column(j), 12)
+                    y.low + 0.05 * y.span,
+                    shorten(labels.column(j), 10)
                     if x.size <= 4
                     else shorten(labels.scenarios[j], 6),
                     GREY,
@@ -89,7 +90,7 @@ class TableStory(Story):
             here, reach = (x[step.pair], mean[step.pair]), 2 * sd[step.pair]
             chart.spans(here[0], here[1] - reach, here[1] + reach, SAMPLED, 3)
             chart.dots(*here, SAMPLED, 8, "D", name="sampled")
-            chart.label(*here, pairs.name(step.pair), SAMPLED, "ne nw e w n se sw")
+            chart.label(step.pair.alternative, y.high, pairs.name(step.pair), SAMPLED, "n")
         return chart
 
     def star(self, chart: Chart, i: int, y: float, meaning: str = "looks best") -> None:
@@ -106,7 +107,10 @@ class TableStory(Story):
         return self.strip(title, scores, step.pair, SCORE)
 
     def counts(self, belief: Belief, last: Pair | None) -> Chart:
-        return self.strip("Replications so far", belief.counts, last, COUNT)
+        chart = self.strip("Replications so far", belief.counts, last, COUNT)
+        if not belief.counts.any():
+            chart.label((chart.x.low + chart.x.high) / 2, chart.y.high / 2, "none yet", sides="c")
+        return chart
 
     def strip(self, title: str, values: Array, chosen: Pair | None, colour: str) -> Chart:
         chart = self.pairs.bars(title, values, chosen, colour)

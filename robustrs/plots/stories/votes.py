@@ -54,7 +54,7 @@ class VotesStory(TableStory):
         else:
             chart.key("■", BELIEF, "a ballot")
         if truth:
-            chart.dots(np.arange(len(exact)) + 0.45, exact, TRUTH, 8, "x", name="truth")
+            chart.dots(np.arange(len(exact)) + 0.28, exact, TRUTH, 10, "x", name="truth")
             chart.key("✕", TRUTH, "truth")
         return chart
 
