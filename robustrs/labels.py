@@ -110,6 +110,13 @@ def is_negligible(log: float, scale: float) -> bool:
     return log < math.log(scale or 1) + math.log(1e-6)
 
 
+def worth(log: float, scale: float) -> str:
+    """Write ``exp(log)``, or say that it is negligible."""
+    return (
+        "almost zero" if log > -math.inf and is_negligible(log, scale) else written(math.exp(log))
+    )
+
+
 def against(name: str, log: float, other_name: str, other_log: float, scale: float) -> str:
     """Compare a winning score with another, given their logarithms and a typical size."""
     if not is_negligible(log, scale):

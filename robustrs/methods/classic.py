@@ -105,7 +105,7 @@ class OCBA(Policy):
         target, so_far = apart(had + decision.scores[pair], had)
         return (
             f"Sample {labels.pair(pair)}: {why} is furthest behind its target share. That is "
-            f"{written(100 * self.shares(belief)[pair])}% of the replications, or {target}, and it "
+            f"{written(100 * self.shares(belief)[pair])}% of the {belief.counts.sum() + round(decision.scores.sum()):,} replications after this step, or {target}, and it "
             f"has had {so_far}."
         )
 

@@ -15,7 +15,7 @@ from robustrs.arrays import Array, Pair, as_loss
 from robustrs.beliefs.kernels import MATERN, Kernel
 from robustrs.checks import number, whole
 from robustrs.inputs.covariates import Uniform
-from robustrs.labels import Labels, plural, written
+from robustrs.labels import Labels, plural, spoken, written
 from robustrs.methods.classic import MaxVariance
 from robustrs.methods.criteria import CORRECT, OPPORTUNITY_COST, Criterion
 from robustrs.methods.policy import Decision, FunctionPolicy, Policy, Turn
@@ -60,7 +60,7 @@ class CovariatePolicy(Policy):
     def explain(self, belief: Any, decision: Decision, labels: Labels) -> str:
         score = decision.scores[decision.pair.alternative]
         return (
-            f"Sample {labels.pair(decision.pair)}: {self.name} chose it, with a score of "
+            f"Sample {labels.pair(decision.pair)}: {spoken(self.name)} chose it, with a score of "
             f"{written(score)}."
         )
 

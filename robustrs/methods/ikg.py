@@ -134,13 +134,15 @@ class IKG(CovariatePolicy):
         opening, scores = f"Sample {labels.pair(decision.pair)}", np.sort(decision.scores)
         if len(scores) == 1:
             return f"{opening}: it is the only alternative."
+        cost = self.problem.cost
+        is_priced = self.heed_cost and (callable(cost) or bool(np.any(cost != 1)))
         scale = belief.surfaces.prior.variance**0.5
         lead = against(
             "Its IKG", scores[-1], f"the next {labels.alternative}'s best", scores[-2], scale
         )
         return (
             f"{opening}: of the places searched, news from here is expected to improve the rule "
-            f"most{', for its price' * self.heed_cost}, on average over all who ask. {lead}"
+            f"most{', for its price' * is_priced}, on average over the cases that it will meet. {lead}"
         )
 
 

@@ -136,14 +136,16 @@ class ContextualOCBA(Policy):
         elif not belief.variance[winner, weakest.scenario] * belief.variance[weakest]:
             why = "only one of the two is still uncertain"
         elif decision.pair == weakest:
-            why = "the winner has had its share of samples, so the challenger gets this one"
+            why = "the winner has had its share, so the challenger is sampled"
         else:
-            why = "the winner has had less than its share of samples, so it gets this one"
+            why = "the winner has had less than its share, so it is sampled"
         weight, evidence = ballot.weights[weakest], ballot.rates[weakest]
+        score = written(1 / (weight * evidence) if evidence else np.inf)
+        matters = " in a way that matters" * (type(self).weights is not ContextualOCBA.weights)
         return (
-            f"{opening}: that ballot is the weakest. It goes to {holder}, but {challenger} may "
-            f"deserve it. {capital(why)}. Weight × evidence is {written(weight)} × "
-            f"{written(evidence)}, the lowest of all."
+            f"{opening}: its ballot is the likeliest to be wrong{matters}. It goes to {holder}, but "
+            f"{challenger} is close, given the noise. {capital(why)}. Weakness is 1 / (weight "
+            f"{written(weight)} × evidence {written(evidence)}) = {score}."
         )
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from robustrs.arrays import Array, Pair, Seed, at
 from robustrs.beliefs import Belief, IndependentNormal, Tally
 from robustrs.checks import numbers
-from robustrs.labels import Labels, against, apart, plural
+from robustrs.labels import Labels, against, apart, plural, worth, written
 from robustrs.methods.criteria import Average, Criterion, Mean
 
 
@@ -103,14 +103,16 @@ class Policy(ABC):
         opening, others = f"Sample {labels.pair(decision.pair)}", _others(decision)
         if not others.size:
             return f"{opening}: it is the only one."
+        motive = self._motive(belief, decision, labels)
         if ties := int((others == decision.scores[decision.pair]).sum()):
+            score = decision.scores[decision.pair]
+            size = worth(score, belief.sd.max()) if self.log_scores else written(score)
             return (
-                f"{opening}: it ties with {plural(ties, 'other')} for the highest "
-                f"{self.score_name}, and none of them has fewer samples."
+                f"{opening}: {motive if score > -np.inf else 'no sample is worth anything'}. Its "
+                f"{self.score_name}, {size}, ties with {plural(ties, 'other')}, and none of them "
+                "has fewer samples."
             )
-        return (
-            f"{opening}: {self._motive(belief, decision, labels)}. {self._lead(belief, decision)}"
-        )
+        return f"{opening}: {motive}. {self._lead(belief, decision)}"
 
     def _motive(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         """Say what the highest score means, in the problem's words."""
@@ -123,8 +125,8 @@ class Policy(ABC):
             (decision.scores[decision.pair], _others(decision).max()),
         )
         if self.log_scores:
-            return against(name, scores[0], "the next best", scores[1], belief.sd.max())
-        return "{} is {}; the next best is {}.".format(name, *apart(*scores))
+            return against(name, scores[0], "the next highest", scores[1], belief.sd.max())
+        return "{} is {}; the next highest is {}.".format(name, *apart(*scores))
 
     def __repr__(self) -> str:
         arguments, options = self.made_with

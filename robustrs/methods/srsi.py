@@ -17,12 +17,17 @@ from robustrs.beliefs.distances import Distance, squared_distances
 from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.beliefs.large_covariance import MOST_DENSE
 from robustrs.checks import whole
-from robustrs.labels import Labels, against
+from robustrs.labels import Labels, against, capital
 from robustrs.methods.outlook import Outlook, Prospects
 from robustrs.methods.policy import Decision, Policy, Turn, highest
 from robustrs.methods.risk_set import RiskSet
 
 RULES = {"change": "SRSI", "margin": "SRSI-m", "variance": "SRSI-v"}
+OFFERS = {
+    "change": "a sample should tell most about it",
+    "margin": "it is hardest to say who wins",
+    "variance": "the difference is least known",
+}
 
 
 @dataclass(frozen=True)
@@ -135,15 +140,17 @@ class SRSI(Policy):
         if max(alone, paired) == -np.inf:
             return f"{opening}: no sample could change the set, and none has had fewer samples."
         prospects = self.prospects(belief, decision)
+        is_candidate = decision.pair.alternative == self.criterion.position
+        offer = "the candidate is least known" if is_candidate else OFFERS[self.rule]
         rival = prospects.rivals[prospects.log_switch.argmax()]
         way = (
             "out of" if self.criterion.members(*self.criterion.believed(belief))[rival] else "into"
         )
-        why = f"no sample is likelier to change the risk set, above all by moving {labels.row(rival)} {way} it"
-        name = "The expected number of switches per sample"
+        why = f"no sample is likelier to change the risk set, above all by moving {labels.row(rival)} {way} it. {capital(labels.column(decision.pair.scenario))} is where {offer}"
+        name = "Its score"
         if decision.partner:
             lead = against(name, paired, "the best for a sample alone", alone, 1)
-            return f"{opening}, then the candidate there: {why}. {lead}"
+            return f"{opening}, then the candidate there in the next step: {why}. {lead}"
         return f"{opening} alone: {why}. {against(name, alone, 'the best for a joint sample', paired, 1)}"
 
     def prospects(self, belief: Any, decision: RiskDecision) -> Prospects:

@@ -116,10 +116,14 @@ class NKG(_WorstCasePolicy):
                 f"{opening}: no sample promises a better worst case, and none scores higher. Its "
                 f"naive knowledge gradient is {score(pair)}."
             )
-        why = "its mean is already known, but " if belief.variance[pair] == 0 else ""
+        why = (
+            "its mean is already known, so this is a waste. But "
+            if belief.variance[pair] == 0
+            else ""
+        )
         return (
-            f"{opening}: {why}no sample promises a better worst case, and {self.name} shuns those that may "
-            f"bring bad news. This one scores {score(pair)}, and {labels.pair(lowest)} scores "
+            f"{opening}: {why}no sample is expected to improve the best worst case, and {self.name} shuns those that risk more "
+            f"bad news than good. This one scores {score(pair)}, and {labels.pair(lowest)} scores "
             f"{score(lowest)}."
         )
 
@@ -158,16 +162,14 @@ class MKG(_WorstCasePolicy):
     def _motive(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         if not decides_as(self, MKG):
             return super()._motive(belief, decision, labels)
-        return (
-            f"{_upset(belief, decision, labels)}, and no sample would teach more about a worst case"
-        )
+        return f"{_upset(belief, decision, labels)}, and no sample would teach more about the worst case of any {labels.alternative}, leading or not"
 
 
 def _upset(belief: Belief, decision: Decision, labels: Labels) -> str:
     i, j = decision.pair
     if (worst := belief.loss[i].argmax()) == j:
-        return f"this looks like its worst {labels.scenario}, but another may be worse"
-    return f"it may show that {labels.column(worst)} is not its worst after all"
+        return f"that looks like its worst {labels.scenario}, but good news would make another the worst"
+    return f"a surprise there could displace {labels.column(worst)} as its worst"
 
 
 @dataclass(frozen=True)
@@ -228,12 +230,12 @@ class MWKG(MKG):
         if weight == WEIGHT_FLOOR:
             why = "nothing is left to learn about those that carry weight, so the rest get a turn"
         else:
-            why = f"{_upset(belief, decision, labels)}, and its worst case matters to the choice"
+            why = f"{_upset(belief, decision, labels)}, and no such news is worth more, given how likely each {labels.alternative} is to matter"
         name = "Its weight times its knowledge gradient"
         if not is_negligible(decision.scores[pair], belief.sd.max()):
             name += f", {written(weight)} × {written(np.exp(gain))},"
         top, following = np.sort(decision.scores, axis=None)[:-3:-1]
-        lead = against(name, top, "the next best", following, belief.sd.max())
+        lead = against(name, top, "the next highest", following, belief.sd.max())
         return f"Sample {labels.pair(pair)}: {why}. {lead}"
 
 

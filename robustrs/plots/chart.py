@@ -13,13 +13,14 @@ from robustrs.plots.style import padded
 
 
 class Scale(NamedTuple):
-    """An axis: numbered, or with ``names`` at 0, 1, …; an empty tuple of names leaves it bare."""
+    """An axis: numbered, or with ``names`` at ``first``, ``first + 1``, …; no names leave it bare."""
 
     label: str
     low: float
     high: float
     names: Sequence[str] | None = None
     whole: bool = False  # whether only whole numbers make sense
+    first: int = 0
 
     @classmethod
     def of(cls, label: str, *values: ArrayLike) -> "Scale":
@@ -203,7 +204,8 @@ class Chart:
         """Return a text alternative."""
         axes = " against ".join(scale.label for scale in (self.y, self.x) if scale.label)
         labels = "; ".join(label.text for label in self.labels)
-        return ". ".join(filter(None, [self.title, axes and f"Axes: {axes}", labels])) + "."
+        keys = "; ".join(f"{glyph} {words}".strip(" .") for glyph, _, words in self.keys)
+        return ". ".join(filter(None, [self.title, axes and f"Axes: {axes}", keys, labels])) + "."
 
     def _add(self, mark: Mark, name: str, data: Array) -> None:
         if mark.points.size:

@@ -71,7 +71,8 @@ def fitted(words: Words, room: float) -> Words:
 def ticks(scale: Scale, length: float, across: bool) -> tuple[Sequence[float], list[str], str]:
     """Return the ticks that fit along so many pixels, their texts, and any unit that they are in."""
     if scale.names is not None:
-        return *_names(scale.names, length / scale.span, across), ""
+        kept, texts = _names(scale.names, length / scale.span, across)
+        return [scale.first + k for k in kept], texts, ""
     count = int(np.clip(length // (75 if across else 32), 2, 6))
     places = MaxNLocator(count, steps=[1, 2, 5, 10], integer=scale.whole).tick_values(*scale[1:3])
     step = places[1] - places[0]
@@ -91,7 +92,7 @@ def _names(names: Sequence[str], slot: float, across: bool) -> tuple[range, list
         short = [shorten(name, max(8, int(slot / 8.5))) for name in names]
         names = short if len(set(short)) == len(short) else [f"#{k}" for k in range(len(names))]
     longest = max(names, key=len, default="")
-    every = math.ceil((width_of(longest, TICK) + 6 if across else TICK) / slot)
+    every = math.ceil((width_of(longest, TICK) + 6 if across else TICK - 1) / slot)
     return range(0, len(names), every), list(names[::every])
 
 

@@ -10,11 +10,11 @@ from matplotlib.transforms import Affine2D
 
 from robustrs.arrays import Array
 from robustrs.plots.chart import Chart, Mark
-from robustrs.plots.colours import INK
+from robustrs.plots.colours import GREY, INK
 from robustrs.plots.lettering import TICK, Words, clear_place, fitted, ticks, width_of
 from robustrs.plots.style import Picture, plain, styled, zoom
 
-WIDTH, HEIGHT, ROW = 1000, 400, 19  # pixels: what JupyterLab has left on a small laptop
+WIDTH, HEIGHT, ROW = 1000, 425, 19  # pixels: what JupyterLab has left on a small laptop
 DASHES = (5, 3.5)
 
 
@@ -46,7 +46,7 @@ class Placed:
             (left + margin + right) / 2, bottom + 0.7 * ROW, x.label + x_unit * bool(x.label)
         )
         up = Words(left + 12, (low + high) / 2, y.label + y_unit * bool(y.label), upright=True)
-        self.axis_labels = fitted(across, right - left - margin), fitted(up, high - low + ROW)
+        self.axis_labels = fitted(across, right - left - margin), fitted(up, high - low + 8)
         self.tick_labels = [
             Words(self.pixels(place, 0)[0], low - 0.75 * ROW, text)
             for place, text in zip(x_ticks, x_texts, strict=True)
@@ -54,6 +54,7 @@ class Placed:
             name._replace(x=left + margin - 7 - name.width / 2, y=self.pixels(0, place)[1])
             for place, name in zip(y_ticks, names, strict=True)
         ]
+        self.tick_labels = [w._replace(x=min(w.x, right - w.width / 2)) for w in self.tick_labels]
         self.labels: list[Words] = []
         self.pointers: list[Array] = []  # from a point to a label that had to stand off
         self._place_labels()
@@ -116,7 +117,7 @@ def outline(polygons: Array) -> Path:
 
 
 class Sheet:
-    """``columns`` of charts, under a heading and a sentence if there is a ``caption``.
+    """``columns`` of charts, above a ``footnote`` and under a ``caption``: a heading and more.
 
     It is laid out in the pixels of a laptop. For a projector it is laid out on a smaller page,
     and ``scale`` enlarges that.
@@ -126,10 +127,11 @@ class Sheet:
         self,
         columns: Sequence[Sequence[Chart]],
         caption: Sequence[str] = (),
-        size: tuple[int, int] = (WIDTH, HEIGHT),
+        footnote: str = "",
+        width: int = WIDTH,
     ) -> None:
         self.scale = zoom() ** 0.7
-        self.width, body = round(size[0] / self.scale), size[1]
+        self.width, body = round(width / self.scale), HEIGHT
         lines = textwrap.wrap(" ".join(caption[1:]), self.width * 10 // 87)
         rows = max(
             3 * WIDTH // self.width, len(lines)
@@ -138,9 +140,8 @@ class Sheet:
         self.placed: list[Placed] = []
         for k, column in enumerate(columns):
             left, right = np.array([k, k + 1]) * self.width / len(columns)
-            edges = body * (
-                1 - np.cumsum([0, *(c.share for c in column)]) / sum(c.share for c in column)
-            )
+            shares = np.cumsum([0, *(chart.share for chart in column)])
+            edges = body - (body - ROW * bool(footnote)) * shares / shares[-1]
             self.placed += [
                 Placed(chart, left, right, bottom, top)
                 for chart, top, bottom in zip(column, edges, edges[1:], strict=False)
@@ -150,6 +151,9 @@ class Sheet:
             words = fitted(
                 Words(0, self.height - 15 - 21 * k, line, 16, bold=not k), self.width - 16
             )
+            self.caption.append(words._replace(x=8 + words.width / 2))
+        if footnote:
+            words = fitted(Words(0, 10, footnote, 13, GREY), self.width - 16)
             self.caption.append(words._replace(x=8 + words.width / 2))
 
     @styled

@@ -33,7 +33,7 @@ def choices(story: TableStory, belief: Belief, j: int) -> Chart:
     if len(labels.scenarios) == 1:
         return story.pairs.bars("Noise: the sd of one output", noise, None, BELIEF)
     chart = story.scenario(belief, j, f"You are looking at {labels.column(j)}, in grey on the left")
-    span = chart.y.span
+    span = chart.y.span * 0.9
     chart.y = chart.y._replace(low=chart.y.low - 0.3 * span)
     is_roomy = len(noise) <= 6
     for i in range(0, len(noise), 1 + len(noise) // 13):

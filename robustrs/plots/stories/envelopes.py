@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from robustrs.arrays import Array, Pair, as_loss
-from robustrs.labels import Labels, is_negligible, written
+from robustrs.labels import Labels, is_negligible, worth, written
 from robustrs.normal import envelope
 from robustrs.plots.chart import Chart, Scale
-from robustrs.plots.colours import BEFORE, BELIEF, INK, LEADER, RIVAL, SAMPLED, SCORE
+from robustrs.plots.colours import BEFORE, BELIEF, GREY, INK, LEADER, RIVAL, SAMPLED, SCORE
 from robustrs.plots.stories.pairs import Pairs
 from robustrs.plots.style import shorten
 from robustrs.runs import Step
 
-SURPRISE = "surprise Z in the sample, in sd (usually within ± 2)"
+SURPRISE = "surprise Z: the sample, less its expected value, in sd"
 
 
 def best_envelope(step: Step, labels: Labels) -> Chart:
@@ -26,15 +26,15 @@ def best_envelope(step: Step, labels: Labels) -> Chart:
         b = slopes.mean() * (np.arange(len(a)) == i)
     names = [labels.row(k) for k in range(len(a))]
     title = f"How sampling {labels.row(i)} could change the best"
-    chart = _lines(title, labels.output, a, b, names, i, upper=before.maximize)
-    _gain(chart, f"gain from switching: {_worth(step.scores[i, j], step)} on average", "best")
+    chart = _lines(title, labels.output, a, b, names, i, upper=before.maximize, rank="best")
+    _gain(chart, f"gain by switching: {_worth(step.scores[i, j], step)}, averaged over Z", "best")
     return chart
 
 
 def worst_envelope(step: Step, labels: Labels, log_gain: float) -> Chart:
     """MKG: the worst of one alternative's scenarios, against the one that looks worst now."""
     chart = _scenarios(step, step.pair, labels, f"Which {labels.scenario} is worst for {{}}?")
-    _gain(chart, f"worse than today's worst: by {_worth(log_gain, step)} on average", "worst")
+    _gain(chart, f"another is worse by {_worth(log_gain, step)}, averaged over Z", "worst")
     return chart
 
 
@@ -71,13 +71,13 @@ def _capped(step: Step, pair: Pair, pairs: Pairs, fate: str) -> Chart:
     if np.isfinite(cap):
         chart.level(cap, name="cap")
         chart.label(
-            0, cap, f"cap: switch to {shorten(labels.row(others.argmin()), 18)}", INK, "nw n ne s"
+            z[0], cap, f"cap: {shorten(labels.row(others.argmin()), 18)} instead", INK, "ne se", 13
         )
     chart.line(z, best, INK, 3)
-    chart.key("━", INK, "best worst case")
+    chart.key("━", INK, "what we would settle for")
     chart.key("■", LEADER, "good news")
     chart.key("■", RIVAL, "bad news")
-    chart.key("", INK, "score = good − bad")
+    chart.key("", INK, "score: good − bad, averaged over Z")
     return chart
 
 
@@ -88,7 +88,17 @@ def _scenarios(
     a, b = before.mean[i], before.slopes(len(step.outputs))[i, j]
     names = [labels.column(k) for k in range(len(a))]
     title = title.replace("{}", labels.row(i))
-    return _lines(title, labels.output, a, b, names, j, upper=not before.maximize, also=also)
+    return _lines(
+        title,
+        labels.output,
+        a,
+        b,
+        names,
+        j if pair == step.pair else None,
+        upper=not before.maximize,
+        rank="worst",
+        also=also,
+    )
 
 
 def _lines(
@@ -97,12 +107,17 @@ def _lines(
     a: Array,
     b: Array,
     names: Sequence[str],
-    sampled: int,
+    sampled: int | None,
     *,
     upper: bool,
+    rank: str,
     also: Sequence[float] = (),
 ) -> Chart:
-    """Draw the lines ``a + b Z``, and keep their upper or lower envelope under "envelope"."""
+    """Draw the lines ``a + b Z``, and keep their upper or lower envelope under "envelope".
+
+    ``rank`` is what the line on the envelope is called. The axis holds the levels in ``also`` or,
+    without them, the whole envelope.
+    """
     sign = 1 if upper else -1
     kinks, _ = envelope(sign * a, sign * b)
     # Late in a run nothing changes within ± 3, so the axis reaches out to the first kink.
@@ -112,27 +127,33 @@ def _lines(
     lines = a[:, None] + b[:, None] * z
     on_top, now = (sign * lines).argmax(axis=0), (sign * a).argmax()
     edge = lines[on_top, np.arange(len(z))]
-    named = list(dict.fromkeys([sampled, now, on_top[0], on_top[-1]]))
-    y = Scale.of(f"{output} afterwards", a[named], also, [] if also else [edge, lines[now]])
-    y = y._replace(low=y.low - 0.3 * y.span * bool(also), high=y.high + 0.3 * y.span * bool(also))
-    y = y._replace(low=y.low - 0.12 * y.span, high=y.high + 0.12 * y.span)
+    # Name the line on top now, and the one that takes over where that matters most.
+    widest = np.argmax(sign * (edge - lines[now]))
+    notes = {(then := on_top[widest]): f"{rank} here", now: f"{rank} now"}
+    if sampled is not None:
+        notes[sampled] = ", ".join(filter(None, ["sampled", notes.get(sampled)]))
+    y = Scale.of(f"{output} after the sample", a[list(notes)], also or [edge, lines[now]])
+    margin = y.span * (0.3 if also else 0.1)
+    y = y._replace(low=y.low - margin - 0.15 * y.span, high=y.high + margin)
 
     chart = Chart(title, Scale(SURPRISE, -reach, reach), y)
     chart.named["envelope"] = np.c_[z, edge, lines[now]]
-    chart.boxes(-2, 2, y.low, y.high, BEFORE, alpha=0.1)
-    chart.line(z[[0, -1]], lines[:, [0, -1]], "#CCCCCC", 1.2, name="lines")
-    for k in named[::-1]:
-        chart.line(z[[0, -1]], lines[k, [0, -1]], SAMPLED if k == sampled else BELIEF, 2.2)
-    for k in named:
-        # Name a line near the end at which it stands furthest from the others, and is in view.
-        seen = np.flatnonzero((y.low < lines[k]) & (lines[k] < y.high))
+    chart.line(z[[0, -1]], lines[:, [0, -1]], "#D8D8D8", 1, name="lines")
+    likely = np.linspace(-3, 3, 41)
+    chart.area(likely, y.low, y.low + 0.13 * y.span * np.exp(-(likely**2) / 2), BEFORE, 0.45)
+    chart.label(0, y.low + 0.04 * y.span, "likely", GREY, "c", 12)
+    for k, note in notes.items():
+        colour = SAMPLED if k == sampled else BELIEF
+        chart.line(z[[0, -1]], lines[k, [0, -1]], colour, 2.2)
+        # A line is named near the end at which it stands furthest from the others.
+        seen = np.flatnonzero((y.low + 0.15 * y.span < lines[k]) & (lines[k] < y.high))
         ends = seen[[len(seen) // 6, -1 - len(seen) // 6]]
-        room = np.abs(lines[np.setdiff1d(named, k)][:, ends] - lines[k, ends]).min(
-            axis=0, initial=np.inf
-        )
-        at = ends[room.argmax()]
-        colour, note = (SAMPLED, " (sampled)") if k == sampled else (BELIEF, "")
-        chart.label(z[at], lines[k, at], shorten(names[k], 20) + note * (not also), colour)
+        others = lines[[other for other in notes if other != k]][:, ends]
+        at = ends[np.abs(others - lines[k, ends]).min(axis=0, initial=np.inf).argmax()]
+        if k == then != now:
+            leads = np.intersect1d(seen, np.flatnonzero(on_top == k))
+            at = leads[len(leads) // 2] if leads.size else at
+        chart.label(z[at], lines[k, at], f"{shorten(names[k], 20)}: {note}", colour, size=13)
     return chart
 
 
@@ -145,5 +166,4 @@ def _gain(chart: Chart, words: str, envelope: str) -> None:
 
 
 def _worth(log: float, step: Step) -> str:
-    is_slight = log > -np.inf and is_negligible(log, step.before.sd.max())
-    return "almost zero" if is_slight else written(np.exp(log))
+    return worth(log, step.before.sd.max())

@@ -43,12 +43,15 @@ class Pairs:
         chart = Chart(title, self.scale(), y._replace(low=0) if heights.min() >= 0 else y)
         if heights.min() < 0:
             chart.level(0, BEFORE)
+        if heights.min() < 0 and values.size <= 16:  # or a score of zero would not show
+            chart.dots(self.x[values == 0], 0, colour, 6)
         least = len(values) / 250  # a thinner bar would vanish
         chart.bars(self.x, heights, colour, max(0.88 * self.width, least), name="bars")
         if chosen is not None:
             here = self.x[chosen], heights[chosen]
             chart.bars(*here, SAMPLED, max(0.88 * self.width, 2 * least))
-            chart.dots(*here, SAMPLED, 7, "D", name="chosen")
+            is_slight = self.x.size > 40 or abs(here[1]) < y.span / 12
+            chart.dots(*here, SAMPLED, 7 if is_slight else 0, "D", name="chosen")
             others = np.delete(values, np.ravel_multi_index(chosen, values.shape))
             text = apart(values[chosen], others.max() if others.size else 0)[0]
             chart.label(*here, text, SAMPLED, "n ne nw e w")

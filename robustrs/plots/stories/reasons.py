@@ -4,7 +4,7 @@ import numpy as np
 
 from robustrs.arrays import Array, Pair
 from robustrs.labels import apart, is_negligible, spoken, written
-from robustrs.methods import KG, MKG, MWKG, NKG, OCBA, EqualAllocation, MaxVariance, Policy
+from robustrs.methods import KG, MAWKG, MKG, MWKG, NKG, OCBA, EqualAllocation, MaxVariance, Policy
 from robustrs.methods.policy import decides_as
 from robustrs.methods.worst_case import WeightedDecision
 from robustrs.plots.chart import Chart, Scale
@@ -19,7 +19,7 @@ def scores_of(policy: Policy, step: Step) -> tuple[str, Array]:
     """Return a title and the decision's scores, in their own units unless those are unreadable."""
     scores, title = step.scores, f"Score: {policy.score_name}"
     if decides_as(policy, EqualAllocation):
-        return "Score: replications behind the most sampled", (scores - scores.min()).astype(int)
+        return "Score: how many replications it lags by", (scores - scores.min()).astype(int)
     if decides_as(policy, OCBA):
         return "Score: replications short of the target", scores
     if not policy.log_scores:
@@ -39,7 +39,9 @@ def reason_charts(policy: Policy, step: Step, pairs: Pairs) -> list[Chart]:
             pairs.bars("Replications so far: the fewest is next", before.counts, step.pair, COUNT)
         ]
     if decides_as(policy, MaxVariance):
-        return [pairs.bars("Our doubt about each mean, as an sd", before.sd, step.pair, BELIEF)]
+        return [
+            pairs.bars("Our doubt about each mean: the score's root", before.sd, step.pair, BELIEF)
+        ]
     if decides_as(policy, KG):
         return [best_envelope(step, labels)]
     if decides_as(policy, NKG):
@@ -48,7 +50,10 @@ def reason_charts(policy: Policy, step: Step, pairs: Pairs) -> list[Chart]:
         return [worst_envelope(step, labels, step.scores[step.pair])]
     if decides_as(policy, MWKG) and isinstance(step.decision, WeightedDecision):
         envelope = worst_envelope(step, labels, step.decision.log_gains[step.pair])
-        return [envelope, _weights(step.decision, pairs)]
+        weights = _weights(step.decision, pairs)
+        if not isinstance(policy, MAWKG):
+            weights.title = "Weight: large if it seemed a contender at the start"
+        return [envelope, weights]
     scores = scores_of(policy, step)[1]
     order = np.argsort(-scores, axis=None, kind="stable")[:6]
     top = [
@@ -70,7 +75,10 @@ def ranking(policy: Policy, names: list[str], scores: Array, chosen: int = 0) ->
     y, ends = np.arange(len(names))[::-1], np.clip(scores, chart.x.low, chart.x.high)
     chart.boxes(0, ends, y - 0.3, y + 0.3, SCORE, name="scores")
     chart.boxes(0, ends[chosen], y[chosen] - 0.3, y[chosen] + 0.3, SAMPLED)
-    for k, text in enumerate(apart(*scores)):
+    is_slight = (scores != 0) & (np.abs(scores) < 1e-6 * np.abs(ends).max())
+    for k, text in enumerate(
+        np.where(is_slight, "almost 0", apart(*np.where(is_slight, 0, scores)))
+    ):
         chart.label(max(ends[k], 0), y[k], text, SAMPLED if k == chosen else INK, "e")
     return chart
 
@@ -80,7 +88,7 @@ def _targets(step: Step, pairs: Pairs) -> Chart:
     pair, had, x, half = step.pair, step.before.counts, pairs.x, 0.44 * pairs.width
     targets = had + step.scores
     y = Scale.up_to("replications", max(had.max(), targets.max()))
-    chart = Chart("Each one's target share, against its share so far", pairs.scale(), y)
+    chart = Chart("Those that are close and noisy get large targets", pairs.scale(), y)
     chart.bars(x, had, COUNT, 2 * half, name="so far")
     chart.boxes(x[pair] - half, x[pair] + half, had[pair], targets[pair], SAMPLED, name="shortfall")
     chart.line(
@@ -90,17 +98,14 @@ def _targets(step: Step, pairs: Pairs) -> Chart:
     chart.key("■", COUNT, "so far")
     chart.key("■", SAMPLED, "the largest shortfall")
     target, so_far = apart(targets[pair], had[pair])
-    share = written(100 * targets[pair] / targets.sum())
-    chart.label(
-        x[pair], targets[pair], f"target {target} ({share}%), has {so_far}", SAMPLED, "n ne nw"
-    )
+    chart.label(x[pair], targets[pair], f"{so_far} of {target}", SAMPLED, "n ne nw")
     return chart
 
 
 def _weights(decision: WeightedDecision, pairs: Pairs) -> Chart:
     i, weights = decision.pair.alternative, decision.weights
     y = Scale.up_to("", 1.15 * weights.max())
-    chart = Chart("Weight: how much each one matters to the choice", pairs.scale(), y, 0.5)
+    chart = Chart("Weight: large for those that may be the best", pairs.scale(), y, 0.5)
     chart.bars(np.arange(len(weights)), weights, SCORE, name="weights")
     chart.bars(i, weights[i], SAMPLED)
     chart.label(

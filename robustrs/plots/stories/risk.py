@@ -12,7 +12,7 @@ from robustrs.methods import SRSI
 from robustrs.methods.outlook import Prospects
 from robustrs.methods.srsi import RiskDecision
 from robustrs.plots.chart import Chart, Scale
-from robustrs.plots.colours import BELIEF, GREY, INK, RIVAL, SAMPLED, SCORE, TRUTH
+from robustrs.plots.colours import BEFORE, BELIEF, GREY, INK, LEADER, RIVAL, SAMPLED, SCORE, TRUTH
 from robustrs.plots.stories.sample import Normal, interval, rows
 from robustrs.plots.stories.story import CHANGED, is_replayed
 from robustrs.plots.stories.table import STRIP, TableStory
@@ -41,14 +41,16 @@ class RiskStory(TableStory):
         chart.level(100 * criterion.alpha, name="alpha")
         if step and beat == CHANGED:
             chart.dots(x, self._chances(step.before), GREY, 6, hollow=True, name="before")
-        chart.key("■", RIVAL, "in the risk set")
-        self.star(chart, criterion.position, 0.06 * chart.y.high, "candidate")
+        chart.key("╍", INK, f"α = {written(100 * criterion.alpha)}%")
+        chart.key("■", RIVAL, "in the set")
+        chart.key("■", BELIEF, "out")
+        chart.dots(criterion.position, 0.07 * chart.y.high, LEADER, 19, "*")
+        chart.key("★", LEADER, "candidate")
         if truth:
             chart.dots(x, exact, TRUTH, 8, "x", name="truth")
-        chart.key(*(("✕", TRUTH, "truth") if truth else ("○", GREY, "before")))
-        chart.label(
-            chart.x.high, 100 * criterion.alpha, f"α = {written(100 * criterion.alpha)}%", INK, "nw"
-        )
+            chart.key("✕", TRUTH, "truth")
+        elif step and beat == CHANGED:
+            chart.key("○", GREY, "was")
         if step:
             chart.label(
                 step.pair.alternative, chart.y.high, self.pairs.name(step.pair), SAMPLED, "n"
@@ -58,10 +60,10 @@ class RiskStory(TableStory):
     def scores(self, step: Step | None) -> Chart:
         if not (step and isinstance(step.decision, RiskDecision) and is_replayed(step)):
             return super().scores(step)
-        decision, title = step.decision, "Score: expected switches per sample"
+        decision, title = step.decision, "Score: expected crossings of α, per sample"
         logs = np.array([decision.alone, decision.paired])
         if logs.max() > -np.inf and is_negligible(logs.max(), 1):
-            logs, title = logs - logs.max() + np.log(100), "Score: switches, as % of the highest"
+            logs, title = logs - logs.max() + np.log(100), "Score: crossings, as % of the highest"
         scores, x = np.exp(logs), np.arange(logs.shape[1])
         chart = Chart(title, self.pairs.scale(), Scale.up_to("", 1.1 * scores.max()), STRIP + 0.1)
         chart.bars(x - 0.2, scores[0], SCORE, 0.38, name="alone")
@@ -103,9 +105,9 @@ class RiskStory(TableStory):
         for row, k, bell in zip(range(len(top))[::-1], top, bells, strict=True):
             chance = np.exp(log_switch[k])
             text = (
-                f"{written(100 * chance)}% to switch"
-                if chance > 1e-5
-                else "very unlikely to switch"
+                f"crosses with probability {written(chance)}"
+                if chance > 1e-4
+                else "unlikely to cross"
             )
             interval(
                 chart,
@@ -116,8 +118,8 @@ class RiskStory(TableStory):
                 name=f"rival {rivals[k]}",
             )
         chart.label(alpha, -0.65, f"in the set: above α = {written(alpha)}%", INK, "e w")
-        halved = ", halved as a joint sample is two" * bool(decision.partner)
-        chart.key("", INK, f"Score: the sum of all chances to switch{halved}.")
+        halved = ", over 2 for the two samples" * bool(decision.partner)
+        chart.key("", INK, f"Score: these probabilities added up{halved}.")
         return step.reason, [chart]
 
     def changed(self, step: Step) -> tuple[str, list[Chart]]:
@@ -147,19 +149,24 @@ class RiskStory(TableStory):
             [part[i] for part in criterion.believed(b)] for b in (step.before, step.after)
         )
         order, x = old.argsort(), np.arange(len(old))
-        title = f"Advantage of {labels.row(i)} over the candidate"
+        title = f"By how much {labels.row(i)} beats the candidate"
         y = Scale.of("", old, new, criterion.delta)
         chart = Chart(title, Scale(f"every {labels.scenario}, sorted", -1, len(x), ()), y, 0.8)
         chart.level(criterion.delta)
-        chart.dots(x, old[order], GREY, 6, hollow=True, name="before")
+        chart.line(x, old[order], BEFORE, 1.5)
+        chart.dots(x, old[order], GREY, 6, "_", name="before")
         chart.dots(x, new[order], BELIEF, 5, name="after")
         here = order == step.pair.scenario
         chart.dots(x[here], new[order][here], SAMPLED, 8, "D")
-        chart.key("○", GREY, "before")
+        chart.key("━", GREY, "before")
         chart.key("●", BELIEF, "after")
         chart.key("◆", SAMPLED, "sampled")
-        chart.key("╍", INK, f"above δ = {written(criterion.delta)} counts")
+        chart.key("╍", INK, f"wins by over {written(criterion.delta)}")
         return [chart]
+
+    def goal(self) -> str:
+        candidate = self.labels.row(self.run.criterion.position)
+        return f"the risk set, the rivals that may well beat our candidate, {candidate}"
 
     def answer(self, belief: Belief) -> Any:
         return tuple(self._members(belief))

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 
 from robustrs.arrays import Array, as_loss
-from robustrs.labels import apart, is_negligible, written
+from robustrs.labels import apart, is_negligible, plural, written
 from robustrs.methods import IKG
 from robustrs.methods.ikg import AscentDecision
 from robustrs.plots.chart import Chart, Scale
@@ -33,6 +33,8 @@ from robustrs.runs import Step
 
 class RuleStory(Story):
     """What the stories for one covariate and for several share."""
+
+    spending = "Budget spent"
 
     @property
     @abstractmethod
@@ -92,6 +94,10 @@ class RuleStory(Story):
         place, noise_sd = self.labels.pair(step.pair), before.noise_var[i, 0] ** 0.5
         return Sample(place, self.labels.output, step.outputs, noise_sd, *states)
 
+    def goal(self) -> str:
+        way, labels = "highest" if self.run.problem.maximize else "lowest", self.labels
+        return f"a rule that picks the {way} mean {labels.output} at each {' and '.join(labels.scenarios[:3])}"
+
     def answer(self, belief: Any) -> Hashable:
         return belief.best(self.crowd).tobytes()
 
@@ -99,7 +105,7 @@ class RuleStory(Story):
         best = belief.best(self.points)
         if truth:
             return f"the rule is right on {np.mean(best == self.true_rule()):.0%} of the picture"
-        return f"the rule uses {len(np.unique(best))} of {belief.alternatives}"
+        return f"the rule uses {plural(len(np.unique(best)), self.labels.alternative)}"
 
     def true_rule(self) -> Array:
         return as_loss(self.truth, self.run.problem.maximize).argmin(axis=0)
@@ -115,7 +121,7 @@ class RuleStory(Story):
         top = step.scores.max()
         if is_negligible(top, step.before.surfaces.prior.variance**0.5):
             return top - np.log(100), "IKG, % of the chosen"
-        return 0.0, "IKG"
+        return 0.0, f"IKG: expected gain in {self.labels.output}"
 
     def axis(self, k: int) -> Scale:
         return Scale(self.labels.scenarios[k], *self.run.problem.bounds[k])
@@ -158,16 +164,20 @@ class LineStory(RuleStory):
             chart.area(x, mean[i] - reach, mean[i] + reach, self.colours[i], 0.15)
             here = point[0], belief.mean(point[None])[i, 0]
             chart.dots(*here, SAMPLED, 10, "D", name="sampled")
-            chart.label(*here, f"{shorten(labels.row(i), 20)}, ± 2 sd", SAMPLED)
-        return [chart, self._rule(belief, step if beat == CHANGED else None, truth)]
+            chart.label(
+                point[0], y.high, f"{shorten(labels.row(i), 20)}, shaded ± 2 sd", SAMPLED, "n"
+            )
+            chart.upright(point[0], SAMPLED)
+        return [chart, self._rule(belief, step.before if step else belief, truth)]
 
-    def _rule(self, belief: Any, step: Step | None, truth: bool) -> Chart:
+    def _rule(self, belief: Any, before: Any, truth: bool) -> Chart:
         """Draw the rule as a strip of colour, beside the one before or the true one."""
-        y = Scale.named("", ["who asks", "truth" if truth else "before" if step else "", "rule"])
-        chart = Chart("The rule: which looks best where", self.axis(0), y, 0.55)
+        y = Scale.named("", ["who asks", "now", "truth" if truth else "before"])
+        chart = Chart("The rule, and where it is needed (ticks: samples)", self.axis(0), y, 0.55)
         x, half = self.points[:, 0], chart.x.span / 200
-        before = step.before.best(self.points) if step else np.full(len(x), -1)
-        rules = np.array([self.true_rule() if truth else before, belief.best(self.points)])
+        rules = np.array(
+            [belief.best(self.points), self.true_rule() if truth else before.best(self.points)]
+        )
         for k, colour in enumerate(self.colours):
             row, place = np.nonzero(rules == k)
             chart.boxes(
@@ -178,7 +188,6 @@ class LineStory(RuleStory):
             edges[:-1], edges[1:], -0.5, 0.9 * heights / heights.max() - 0.5, BEFORE, alpha=0.4
         )
         chart.dots([seen.x[0] for seen in belief.history], -0.3, INK, 9, "|")
-        chart.title += " (ticks: samples)"
         return chart
 
     def gains(self, step: Step, decision: AscentDecision) -> list[Chart]:
@@ -201,8 +210,8 @@ class LineStory(RuleStory):
         path = decision.path[:, i, 0]
         chart.dots(path, -0.035 * y.high, INK, 7, "|", name="ascent")
         chart.dots(decision.points[i], found[i], SAMPLED, 11, "D", name="chosen")
-        chart.key("●", GREY, "the best place found for each")
-        chart.key("|||", INK, "the search's steps")
+        chart.key("●", GREY, "where each search ended")
+        chart.key("|||", INK, "the chosen one's path")
         top = np.argsort(-step.scores, kind="stable")[:2]
         for k, text in zip(top, apart(*found[top]), strict=True):
             text = text if found[k] > 1e-6 * found[i] else "almost zero"
@@ -212,9 +221,10 @@ class LineStory(RuleStory):
                 f"{shorten(self.labels.row(k), 20)}: {text}",
                 SAMPLED if k == i else INK,
             )
-        if curves.max() > 1.03 * found[i]:
+        if curves.max() > 1.02 * found[i]:
             peak = np.unravel_index(curves.argmax(), curves.shape)
-            chart.label(x[peak], curves[peak], "higher, but the search missed it", GREY)
+            chart.dots(x[peak], curves[peak], INK, 10, hollow=True)
+            chart.key("○", INK, "higher, but no search found it")
         return [chart]
 
     def changed(self, step: Step) -> tuple[str, list[Chart]]:
@@ -248,6 +258,14 @@ class MapStory(RuleStory):
     """The rule over the first two covariates; any others are held at the middle of their bounds."""
 
     @cached_property
+    def colours(self) -> list[str]:
+        """Paled, to carry marks."""
+        return [
+            to_hex(0.35 + 0.65 * np.array(to_rgb(c)))
+            for c in category_colours(len(self.labels.alternatives))
+        ]
+
+    @cached_property
     def points(self) -> Array:  # type: ignore[override]
         return self._grid(32, self.run.problem.bounds.mean(axis=1))
 
@@ -255,43 +273,47 @@ class MapStory(RuleStory):
         sliced = " (others mid-range)" * (self.points.shape[1] > 2)
         chart = Chart(f"The rule: which looks best where{sliced}", self.axis(0), self.axis(1))
         best = belief.best(self.points)
-        self._cells(chart, self.points, best, self.colours, alpha=0.6)
+        self._cells(chart, self.points, best, self.colours)
         self.name_colours(chart)
         chart.dots(
             *np.reshape([seen.x[:2] for seen in belief.history], (-1, 2)).T, INK, 5, hollow=True
         )
         chart.key("○", INK, "samples")
-        chart.key(*(("✕", TRUTH, "truly wrong") if truth else ("▪", INK, "just changed")))
         if truth:
             chart.dots(*self.points[best != self.true_rule(), :2].T, TRUTH, 4, "x", name="wrong")
+            chart.key("✕", TRUTH, "wrong")
         elif step and beat == CHANGED:
             chart.dots(*self.points[best != step.before.best(self.points), :2].T, INK, 4, "s")
+            chart.key("▪", INK, "changed")
         if step:
             self._sampled(chart, step, shorten(self.labels.row(step.pair.alternative), 20))
         return [chart]
 
     def gains(self, step: Step, decision: AscentDecision) -> list[Chart]:
-        (unit, label), (i, point) = self.unit(step), step.pair
+        (unit, _), (i, point) = self.unit(step), step.pair
         grid, found = self._grid(11, point), np.exp(step.scores - unit)
         logs = self.log_gains(step, np.tile(grid, (len(found), 1, 1)), slice(i, i + 1))[0]
         gains, shades = (
             np.exp(np.minimum(logs - unit, 50)),
-            [to_hex(c) for c in SCORES(np.linspace(0, 1, 6))],
+            [to_hex(c) for c in SCORES(np.linspace(0, 0.9, 4))],
         )
         top = max(gains.max(), found[i])
         chart = Chart(
             f"What a sample of {self.labels.row(i)} is worth where", self.axis(0), self.axis(1)
         )
-        self._cells(chart, grid, np.minimum(6 * gains // top, 5), shades)
-        for shade in 1, 3, 5:
-            chart.key("■", shades[shade], f"from {written(top * shade / 6, 2)}")
-        chart.line(*decision.path[:, i, :2].T, INK, 1.5, name="ascent")
-        chart.key("━", INK, "search")
+        self._cells(chart, grid, np.minimum(4 * gains // top, 3), shades)
+        for shade in 1, 2, 3:
+            chart.key("■", shades[shade], f"from {written(top * shade / 4, 2)}")
+        chart.line(*decision.path[:, i, :2].T, INK, 1.2, name="ascent")
+        chart.key("━", INK, "the ascent")
         self._sampled(chart, step, "best found")
 
         x = Scale.named(self.labels.alternative, self.labels.alternatives)
         scores = Chart(
-            f"Score: the best found for each ({label})", x, Scale.up_to("", 1.2 * found[i]), 0.5
+            f"Score: each one's best IKG{', in %' * bool(unit)}",
+            x,
+            Scale.up_to("", 1.2 * found[i]),
+            0.5,
         )
         scores.bars(np.arange(len(found)), found, SCORE, name="scores")
         scores.bars(i, found[i], SAMPLED)
@@ -320,4 +342,5 @@ class MapStory(RuleStory):
         x, y = step.pair.scenario[:2]
         chart.dots(x, y, "white", 15, "D")
         chart.dots(x, y, SAMPLED, 11, "D", name="sampled")
-        chart.label(x, y, text, SAMPLED)
+        chart.upright(x, SAMPLED)
+        chart.label(x, chart.y.high, text, SAMPLED, "n")

@@ -8,10 +8,9 @@ import numpy as np
 from robustrs.arrays import Array
 from robustrs.labels import apart, capital, plural, written
 from robustrs.plots.chart import BARE, Chart, Scale
-from robustrs.plots.colours import BEFORE, BELIEF, GREY, INK, SAMPLED
+from robustrs.plots.colours import BEFORE, BELIEF, GREY, SAMPLED
 
 MOST_DOTS = 150
-ENLARGEMENTS = [step * 10**power for power in range(16) for step in (1, 2, 5)]
 GIVE_OR_TAKE = "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}"
 
 
@@ -44,39 +43,38 @@ class Sample(NamedTuple):
         return Normal(self.before.mean, np.hypot(self.before.sd, self.evidence.sd))
 
     @property
-    def came(self) -> str:
-        return "the output" if len(self.outputs) == 1 else "their average"
+    def texts(self) -> list[str]:
+        """The means before, seen and after, written alike wherever they stand."""
+        return apart(self.before.mean, self.evidence.mean, self.after.mean, *self.predicted.ends)
+
+    def news(self) -> str:
+        seen, n = self.texts[1], len(self.outputs)
+        return f"The one output was {seen}." if n == 1 else f"The {n:,} outputs averaged {seen}."
 
     def surprise(self) -> str:
         """Say whether what came back was a surprise, and then by the numbers."""
-        seen, (expected, sd) = self.evidence.mean, self.predicted
-        way, off = "higher" if seen > expected else "lower", abs(seen - expected)
-        if off <= sd:
-            words = "No surprise: the {} came out about as expected."
-        elif off <= 2 * sd:
-            words = f"The {{}} came out {way} than expected, but within the usual range."
+        off, sd = self.evidence.mean - self.before.mean, self.predicted.sd
+        way, came = "higher" if off > 0 else "lower", f"{self.output} came out"
+        expected, _, _, low, high = self.texts
+        if abs(off) <= sd or self.texts[1] == expected:
+            words = f"No surprise: the {came} about as expected."
+        elif abs(off) <= 2 * sd:
+            words = f"The {came} {way} than expected, but within the usual range."
         else:
-            words = f"A surprise: the {{}} came out much {way} than expected."
-        _, expected, low, high = apart(seen, expected, *self.predicted.ends)
-        usual = f", and 19 times in 20 between {low} and {high}" if sd else " exactly"
-        return f"{words.format(self.output)} {self.news()} We expected {expected}{usual}."
-
-    def news(self) -> str:
-        seen, n = (
-            apart(self.evidence.mean, self.before.mean, *self.predicted.ends)[0],
-            len(self.outputs),
-        )
-        return f"The one output was {seen}." if n == 1 else f"The {n:,} outputs averaged {seen}."
+            words = f"A surprise: the {came} much {way} than expected."
+        usual = f", with a 95% range of {low} to {high}" if sd else " exactly"
+        known = " Its mean is known, so this is only noise." if sd and not self.before.sd else ""
+        return f"{words} {self.news()} We expected {expected}{usual}.{known}"
 
     def landing(self) -> Chart:
         """Draw the outputs beneath the bell that was predicted for their average."""
         outputs, seen, predicted = self.outputs[:MOST_DOTS], self.evidence.mean, self.predicted
-        wide = Normal(predicted.mean, np.hypot(self.before.sd, self.noise_sd))
         # Single outputs may scatter so widely that the bell would be a spike among them.
         reach = 16 * predicted.sd or np.inf
-        shown = np.clip([*outputs, *wide.ends], predicted.mean - reach, predicted.mean + reach)
+        shown = np.clip(outputs, predicted.mean - reach, predicted.mean + reach)
         bell = predicted.mean + predicted.sd * (z := np.linspace(-3.2, 3.2, 65))
         is_many = len(self.outputs) > 1
+        came = "their average" if is_many else "the output"
         chart = Chart(
             f"{plural(len(self.outputs), 'new output')} of {self.place}",
             Scale.of(self.output, shown, bell, seen),
@@ -85,59 +83,83 @@ class Sample(NamedTuple):
         height, usual = np.exp(-(z**2) / 2), np.abs(z) < 2.01
         chart.area(bell[usual], 0, height[usual], BEFORE, 0.35, name="predicted")
         chart.line(bell, height, GREY, 2)
-        chart.key("■", "#D6D6D6", f"where {self.came} should fall, 19 times in 20")
-        texts = apart(seen, predicted.mean, *predicted.ends)
+        chart.key("■", "#D6D6D6", f"95% range for {came}")
         chart.line(predicted.mean, [0, 1], GREY, 1.5, dashed=True)
         chart.line(seen, [0, 0.6], SAMPLED)
         chart.dots(seen, 0, SAMPLED, 12, "D", name="average")
-        chart.label(predicted.mean, 1, f"expected: {texts[1]}", GREY, "n ne nw")
+        chart.label(predicted.mean, 1, f"expected: {self.texts[0]}", GREY, "n ne nw")
         side = "e ne w" if seen > predicted.mean else "w nw e"
-        chart.label(seen, 0.6, f"{self.came}: {texts[0]}", SAMPLED, side)
+        chart.label(seen, 0.6, f"{came}: {self.texts[1]}", SAMPLED, side)
         if is_many:
-            chart.dots(
-                outputs, -0.14 - 0.28 * stagger(outputs), SAMPLED, 7, alpha=0.55, name="outputs"
-            )
-            visible = np.count_nonzero((chart.x.low < outputs) & (outputs < chart.x.high))
-            part = f" ({visible} drawn)" if visible < len(self.outputs) else ""
-            chart.key("●", SAMPLED, f"single outputs, which scatter more{part}")
+            lanes = -0.14 - 0.28 * stagger(outputs)
+            for way, marker in enumerate("<o>", start=-1):
+                these = np.sign(outputs - shown) == way
+                name = "" if way else "outputs"
+                chart.dots(shown[these], lanes[these], SAMPLED, 7, marker, alpha=0.55, name=name)
+            is_all = len(outputs) == len(self.outputs)
+            chart.key("●", SAMPLED, "each output" if is_all else f"the first {MOST_DOTS}")
+            if (shown != outputs).any():
+                chart.key("▶", SAMPLED, "further out")
         return chart
 
     def lesson(self) -> str:
         """Say what we now think, and then by the numbers."""
         (old, old_sd), (new, new_sd) = self.before, self.after
-        if old_sd == new_sd == 0 and old == new:
-            return f"Nothing was learned: the mean {self.output} of {self.place} was known to be {written(old)}."
-        was, now = self.means()
+        (was, _, now, *_), what = self.texts, f"mean {self.output} of {self.place}"
+        if old_sd == new_sd == 0 and was == now:
+            return f"The sample was wasted: the {what} was already known to be {was}."
         doubt, new_doubt = apart(2 * old_sd, 2 * new_sd)
         degree = "a little " if abs(new - old) < old_sd / 2 else ""
         moved = "no different" if was == now else degree + ("higher" if new > old else "lower")
-        sure = (
-            "and we are surer of it" if new_sd < old_sd else "but it seems noisier than we thought"
-        )
+        sure = ", and we are surer of it" if new_sd < 0.98 * old_sd else ""
+        sure += ", and noisier than we thought" if new_sd > old_sd else ""
         return (
-            f"The mean {self.output} of {self.place} now looks {moved}, {sure}: "
+            f"The {what} now looks {moved}{sure}: "
             f"{was}{GIVE_OR_TAKE}{doubt} has become {now}{GIVE_OR_TAKE}{new_doubt}."
         )
-
-    def means(self) -> list[str]:
-        return apart(self.before.mean, self.after.mean, self.evidence.mean)[:2]
 
     def update(self) -> Chart:
         """Draw the belief before, the evidence, and the belief after, each ± 2 sd."""
         before, evidence, after = self.before, self.evidence, self.after
-        # The axis follows the belief, so that a small move shows; weak evidence runs off its ends.
-        reach = 4 * max(before.sd, after.sd, abs(after.mean - before.mean) / 3) or np.inf
+        # Evidence far weaker than the belief runs off the axis, or the belief would be a dot.
+        reach = 30 * max(before.sd, after.sd, abs(after.mean - before.mean) / 3) or np.inf
         near = np.clip([evidence.mean, *evidence.ends], before.mean - reach, before.mean + reach)
-        x = Scale.of(f"mean {self.output}, ± 2 sd", before.ends, after.ends, near)
+        x = Scale.of(f"mean {self.output}, ± 2 sd of that mean", before.ends, after.ends, near)
         chart = rows(capital(self.place), x, ["before", "new outputs", "after"])
-        (was, now), seen = self.means(), apart(evidence.mean, before.mean, after.mean)[0]
-        chart.upright(before.mean, BEFORE)
+        was, seen, now, *_ = self.texts
+        chart.line(before.mean, [-0.3, 2], BEFORE, 1.5, dashed=True)
         interval(chart, 2, before, GREY, was, name="before")
         interval(chart, 1, evidence, SAMPLED, seen, "D", name="evidence")
         interval(chart, 0, after, BELIEF, now, name="after")
         if was != now:
-            _arrow(chart, before.mean, after.mean)
+            self._move(chart)
         return chart
+
+    def _move(self, chart: Chart) -> None:
+        """Draw the move as an arrow beneath the rows, in a magnifier if it is too short to see."""
+        (old, _), (new, _), (was, seen, now, *_) = self.before, self.after, self.texts
+        y, span = -1, chart.x.span
+        is_small = abs(new - old) < span / 25
+        names = ["move, enlarged" if is_small else "move", *(chart.y.names or ())]
+        chart.y = chart.y._replace(low=-1.5, names=names, first=-1)
+        start, tip, way = old, new, np.sign(new - old)
+        outward = ("w nw sw", "e se ne")[:: int(way)]
+        if is_small:
+            centre = np.clip(old, chart.x.low + 0.38 * span, chart.x.high - 0.38 * span)
+            start, tip = centre - way * span / 10, centre + way * span / 10
+            chart.boxes(
+                centre - 0.37 * span, centre + 0.37 * span, y - 0.4, y + 0.4, BEFORE, alpha=0.15
+            )
+            chart.line([[old, start], [new, tip]], [-0.1, y + 0.4], BEFORE, 1)
+            chart.label(start, y, was, GREY, outward[0])
+            chart.label(tip, y, now, BELIEF, outward[1])
+        else:
+            chart.line([[old], [new]], [-0.2, y], BEFORE, 1)
+        chart.line([start, tip], y, BELIEF, 3, name="move")
+        chart.dots(tip, y, BELIEF, 10, ">" if way > 0 else "<")
+        if seen != was and 0 < (part := (new - old) / (self.evidence.mean - old)) <= 1:
+            amount = "nearly all" if part > 0.995 else f"{written(100 * part, 2)}% of"
+            chart.key("➜", BELIEF, f"the estimate moves {amount} the way to the new outputs")
 
 
 def stagger(values: Array) -> Array:
@@ -147,7 +169,7 @@ def stagger(values: Array) -> Array:
 
 def rows(title: str, x: Scale, names: Sequence[str]) -> Chart:
     """Return a chart with a row for each name, the first at the top and the last at height 0."""
-    return Chart(title, x, Scale("", -0.5, len(names) - 0.3, names[::-1]))
+    return Chart(title, x, Scale("", -0.5, len(names) - 0.2, names[::-1]))
 
 
 def interval(
@@ -159,30 +181,14 @@ def interval(
     marker: str = "o",
     name: str = "",
 ) -> None:
-    """Draw a mean ± 2 sd across a row, with arrowheads where it leaves the axis."""
-    low, high = chart.x.low + chart.x.span / 80, chart.x.high - chart.x.span / 80
-    mean, ends = np.clip(normal.mean, low, high), np.clip(normal.ends, low, high)
+    """Draw a mean ± 2 sd across a row, thinning out where it leaves the axis."""
+    edge = chart.x.span / 30
+    mean, *ends = np.clip([normal.mean, *normal.ends], chart.x.low + edge, chart.x.high - edge)
+    chart.line(np.clip(normal.ends, chart.x.low, chart.x.high), row, colour, 1.5, dashed=True)
     chart.line(ends, row, colour, 4)
-    for end, head in zip(ends, "<>", strict=True):
-        if end in (low, high):
-            chart.dots(end, row, colour, 11, "<" if end == low else ">")
     if mean == normal.mean:
-        chart.dots(mean, row, colour, 12, marker)
-    chart.label(
-        mean, row, text if mean == normal.mean else f"{text}, off the scale", colour, "n ne nw s"
-    )
+        chart.dots(mean, row, colour, 11, marker)
+    else:
+        text += ", off the scale"
+    chart.label(mean, row, text, colour, "n ne nw s e w")
     chart.named[name] = np.array([normal.mean, *normal.ends])
-
-
-def _arrow(chart: Chart, old: float, new: float) -> None:
-    """Draw the move beneath the rows, enlarged if it would be too short to see."""
-    chart.y = chart.y._replace(low=-1.1)
-    part = max(abs(new - old) / chart.x.span, 1e-15)
-    times = 1 if part > 1 / 25 else next(t for t in ENLARGEMENTS if t * part >= 1 / 12)
-    tip = old + times * (new - old)
-    chart.line([old, tip], -0.65, BELIEF, 3, name="move")
-    chart.dots(tip, -0.65, BELIEF, 11, ">" if new > old else "<")
-    chart.line([new, tip], [0, -0.65], BELIEF, 1, dashed=True)
-    enlarged = f" (arrow × {written(times)})" * (times > 1)
-    text = f"{'up' if new > old else 'down'} ≈ {written(abs(new - old), 2)}{enlarged}"
-    chart.label(old, -0.65, text, INK, "w e" if new > old else "e w")

@@ -14,12 +14,25 @@ from robustrs.labels import plural, spoken
 from robustrs.methods import Policy
 from robustrs.plots.chart import Chart
 from robustrs.plots.paint import paint
-from robustrs.plots.sheet import HEIGHT, WIDTH, Sheet
+from robustrs.plots.sheet import WIDTH, Sheet
 from robustrs.plots.style import Picture
 from robustrs.runs import Step
 
 WHY, CAME_BACK, CHANGED = 1, 2, 3
 BEATS = {WHY: "Why here?", CAME_BACK: "What came back?", CHANGED: "What changed?"}
+IN_FULL = {
+    "OCBA": "optimal computing budget allocation",
+    "KG": "knowledge gradient",
+    "NKG": "naive knowledge gradient",
+    "MKG": "maximum knowledge gradient",
+    "MWKG": "weighted maximum knowledge gradient",
+    "MAWKG": "adaptively weighted maximum knowledge gradient",
+    "SRSI": "sequential risk set inference",
+    "SEIU": "sequential elimination",
+    "SEIU-MCB": "sequential elimination",
+    "IKG": "integrated knowledge gradient",
+    "KN++": "Kim and Nelson's procedure",
+}
 
 
 @dataclass(frozen=True)
@@ -31,21 +44,22 @@ class Frame:
     overview: list[Chart]
     close_up: list[Chart]
     is_narrow: bool = False  # one above the other, in half the width
+    footnote: str = ""
 
     @property
     def description(self) -> str:
         """A text alternative to the whole frame."""
         charts = " ".join(chart.described() for chart in self.overview + self.close_up)
-        return f"{self.heading}. {self.sentence} The picture: {charts}"
+        return f"{self.heading}. {self.sentence} The picture: {charts} {self.footnote}".strip()
 
     def sheet(self, captioned: bool = False) -> Sheet:
         caption = (self.heading, self.sentence) if captioned else ()
         if not self.is_narrow:
-            return Sheet([self.overview, self.close_up], caption)
-        if not self.close_up:
-            return Sheet([self.overview], caption, (WIDTH // 2, HEIGHT))
-        charts = [replace(chart, share=1) for chart in (self.overview[0], self.close_up[0])]
-        return Sheet([charts], caption, (WIDTH // 2, HEIGHT))
+            return Sheet([self.overview, self.close_up], caption, self.footnote)
+        firsts = [
+            replace(column[0], share=1) for column in (self.overview, self.close_up) if column
+        ]
+        return Sheet([firsts if self.close_up else self.overview], caption, width=WIDTH // 2)
 
     def png(self, captioned: bool = False) -> bytes:
         """Paint the frame, quickly."""
@@ -66,6 +80,7 @@ class Story(ABC):
     """
 
     step_name: ClassVar[str] = "step"
+    spending: ClassVar[str] = "Replications so far"
 
     def __init__(self, run: Any, policy: Policy | None = None) -> None:
         self.run, self.policy, self.labels = run, policy or run.policy, run.problem.labels
@@ -120,10 +135,19 @@ class Story(ABC):
             f"{spoken(self.policy.name)}, {self.step_name} {position:,} of {len(steps):,}",
             BEATS[beat] if step else "The start",
             self.verdict(belief, truth),
-            f"{steps.spent_after(max(position - (beat == WHY), 0)):,.8g} spent",
         ]
+        spent = steps.spent_after(max(position - (beat == WHY), 0))
+        in_full = (
+            f"{self.policy.name}: {name}.  " if (name := IN_FULL.get(self.policy.name)) else ""
+        )
+        footnote = f"Goal: {self.goal()}.  {in_full}{self.spending}: {spent:,.8g}."
         overview = self.overview(belief, step, beat, truth)
-        return Frame("  ·  ".join(heading), sentence, overview, close_up)
+        return Frame("  ·  ".join(heading), sentence, overview, close_up, footnote=footnote)
+
+    def goal(self) -> str:
+        """Say what the run is looking for."""
+        way = "highest" if self.run.problem.maximize else "lowest"
+        return f"the {self.labels.alternative} with the {way} {self.run.criterion.label(self.labels.output)}"
 
     def step(self, position: int) -> Step:
         """Rebuild a step once for all its beats."""

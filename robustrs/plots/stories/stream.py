@@ -76,16 +76,19 @@ class StreamStory(Story):
             d for b in ([step.before, step.after] if step else []) if (d := self.duels(b, among))
         ]
         gaps, bands = ([getattr(d, part) for d in both] for part in ("gap", "band"))
-        y = Scale.of("gap", 0, *gaps, *bands) if both else Scale("gap", 0, 1, ())
-        y = y._replace(low=y.low - 0.14 * y.span, high=y.high + 0.12 * y.span)
+        y = (
+            Scale.of("gap (dot) and band (bar)", 0, *gaps, *bands)
+            if both
+            else Scale("gap", 0, 1, ())
+        )
+        y = y._replace(low=y.low - 0.17 * y.span, high=y.high + 0.12 * y.span)
         x = Scale.named(labels.alternative, labels.alternatives)
-        chart = Chart("How far each trails its most dangerous rival", x, y)
+        chart = Chart("Each against the rival nearest to putting it out", x, y)
         chart.key("●", INK, "gap")
-        chart.key("▲", SAMPLED, "out")
-        chart.key("★", LEADER, "leader")
-        chart.key("", INK, "band, due to")
-        chart.key("■", DATA, "data")
-        chart.key("■", BAND, "simulation")
+        chart.key("▲", SAMPLED, "gap too large")
+        chart.key("■", BAND, "band: noise")
+        if any(duels.input_share.any() for duels in both):
+            chart.key("■", DATA, "band: too few data")
         is_roomy = len(labels.alternatives) <= 12
         for i in np.setdiff1d(np.arange(len(labels.alternatives)), among):
             chart.column(i, BEFORE, 0.15)
@@ -93,7 +96,8 @@ class StreamStory(Story):
                 chart.label(i, y.low + 0.05 * y.span, "out", GREY, "c", 12)
         verdict = self.decided(belief)
         if belief.stage:
-            chart.dots(verdict.leader, y.low + 0.05 * y.span, LEADER, 19, "*", name="leader")
+            chart.dots(verdict.leader, y.low + 0.1 * y.span, LEADER, 19, "*", name="leader")
+            chart.label(verdict.leader, y.low + 0.035 * y.span, "leads" * is_roomy, LEADER, "c", 11)
         if not (duels := self.duels(belief, among)):
             chart.label((x.low + x.high) / 2, (y.low + y.high) / 2, "no bands yet", INK, "n")
             return [chart]
@@ -101,7 +105,7 @@ class StreamStory(Story):
         who, top = duels.who, np.minimum(duels.band, y.high)
         chart.bars(who, top, BAND, name="bands")
         chart.bars(who, top * duels.input_share, DATA)
-        chart.line(who[:, None] + [-0.35, 0.35], top[:, None], BELIEF, 1.5)
+        chart.line(who[:, None] + [-0.35, 0.35], top[:, None], GREY, 1.5)
         chart.level(0, GREY)
         stays = np.isin(who, verdict.pair.alternative)
         chart.dots(who[stays], duels.gap[stays], INK, 8, name="stay")
@@ -118,7 +122,12 @@ class StreamStory(Story):
                 labels.alternatives[duels.rival[k]], max(2, 40 // len(labels.alternatives))
             )
             chart.label(
-                who[k], max(top[k], duels.gap[k]) + 0.05 * y.span, f"v {rival}", INK, "c", 11
+                who[k],
+                max(top[k], duels.gap[k]) + 0.05 * y.span,
+                f"v{'s ' if len(labels.alternatives) < 9 else ' '}{rival}",
+                INK,
+                "c",
+                11,
             )
         chart.named["rivals"] = duels.rival
         return [chart]
@@ -156,7 +165,7 @@ class StreamStory(Story):
             count = plural(
                 sum(map(len, self.run.steps.log[step.number - 1].outputs.batch)), "new observation"
             )
-            arrived = f"{count} arrived, and the simulator used the updated input. "
+            arrived = f"{count} of the real input arrived, and updated the simulator. "
         window = self.policy.window(before) if before.stage else None  # type: ignore[attr-defined]
         if window is None or window.replications < 2:
             chart = Chart(
@@ -182,11 +191,11 @@ class StreamStory(Story):
         sample = Sample(what, what, differences, noise, expected, expected)
         chart = sample.landing()
         chart.title = f"{plural(len(differences), 'new output')} each, as differences"
-        chart.keys[0] = (*chart.keys[0][:2], "where noise alone would put their average")
+        chart.keys[0] = (*chart.keys[0][:2], "95% range, by noise alone")
         seen, so_far = apart(differences.mean(), gap)
         way = "larger" if differences.mean() > gap else "smaller"
         if abs(differences.mean() - gap) <= 2 * sample.predicted.sd:
-            words = f"The {what} came out as before, give or take the noise"
+            words = f"The {what} came out within the usual noise"
         else:
             hint = ", as it may when the input has moved" * bool(arrived)
             words = f"The {what} came out {way} than noise alone explains{hint}"
@@ -205,19 +214,26 @@ class StreamStory(Story):
         }
         fate = "stays" if i in step.decision.pair.alternative else "leaves"
         title = f"{capital(labels.row(i))} against {labels.row(j)}: it {fate}"
-        return step.reason, [self._comparison(title, i, j, {k: v for k, v in states.items() if v})]
+        cause = ""
+        if (old := states["before"]) and np.isfinite(old[1] + new[1]):
+            gap, band = apart(old[0], new[0])[0], apart(old[1], new[1])[0]
+            way = "narrowed as evidence grew" if new[1] < old[1] else "not narrowed"
+            cause = f" The band has {way}: a stage ago it was {band}, and the gap {gap}."
+        return step.reason + cause, [
+            self._comparison(title, i, j, {k: v for k, v in states.items() if v})
+        ]
 
     def _comparison(self, title: str, i: int, j: int, states: dict[str, Any]) -> Chart:
         """Draw a gap on its band in each row; a row with a band of NaN has none."""
-        judged = [
-            value for gap, band, _ in states.values() if not np.isnan(band) for value in (gap, band)
-        ]
-        x = Scale.of(f"how far {self.labels.row(i)} trails {self.labels.row(j)}", 0, judged)
+        judged = np.array([state[:2] for state in states.values() if not np.isnan(state[1])])
+        reach = 2.5 * np.abs(judged[np.isfinite(judged)]).max()  # one stage alone is very noisy
+        seen = np.clip([state[0] for state in states.values()], -reach, reach)
+        x = Scale.of(f"how far {self.labels.row(i)} trails {self.labels.row(j)}", 0, judged, seen)
         chart = rows(title, x := x._replace(high=x.high + 0.15 * x.span), list(states))
         chart.y = chart.y._replace(
             low=-0.7 - (len(states) == 1), high=chart.y.high + (len(states) == 1)
         )
-        chart.key("", INK, "The band is how far it could trail by chance. Beyond it, it leaves.")
+        chart.key("", INK, "The band is the largest gap that chance can explain.")
         chart.upright(0, BEFORE)
         for row, (name, (gap, band, share)) in enumerate(reversed(states.items())):
             if np.isnan(band):
@@ -259,14 +275,14 @@ class StreamStory(Story):
         )
         which = f" of input {k + 1} of {len(inputs)}" * (len(inputs) > 1)
         chart = Chart(
-            f"The new data{which}", Scale.of("", batch, new.mean), Scale("", 0, 1, ()), 0.42
+            f"The new real data{which}", Scale.of("", batch, new.mean), Scale("", 0, 1, ()), 0.42
         )
         chart.dots(batch, 0.1 + 0.3 * stagger(batch), INPUT, 7, name="batch")
         chart.line(new.mean, [0, 0.6], INK, 2)
         seen = [estimate for estimate in (old, new) if estimate.count]
         mean = " → ".join(apart(*(e.mean for e in seen)))
         sd = " → ".join(apart(*((e.scatter[0, 0] / e.count) ** 0.5 for e in seen)))
-        chart.label(new.mean, 0.55, f"all data so far: mean {mean}, sd {sd}", INK, "n")
+        chart.label(new.mean, 0.55, f"all so far: mean {mean}, sd {sd}", INK, "n")
         return [chart]
 
     def _pair(self, step: Step) -> tuple[int, int]:
@@ -287,6 +303,9 @@ class StreamStory(Story):
     def _differences(self, step: Step, i: int, j: int) -> Array:
         a, b = step.pair.alternative.searchsorted([i, j])
         return as_loss(step.outputs[a] - step.outputs[b], step.after.maximize)
+
+    def goal(self) -> str:
+        return super().goal() + ", while real data keep arriving" * bool(self.first.inputs)
 
     def answer(self, belief: Stream) -> Hashable:
         return tuple(self.decided(belief).pair.alternative)

@@ -7,14 +7,14 @@ import numpy as np
 
 from robustrs.arrays import Array, Pair
 from robustrs.beliefs import Belief
-from robustrs.labels import capital
+from robustrs.labels import apart, capital
+from robustrs.methods import ProbabilityOfBest, WorstCase
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BEFORE, BELIEF, COUNT, GREY, INK, LEADER, SAMPLED, SCORE, TRUTH
 from robustrs.plots.stories.pairs import Pairs
 from robustrs.plots.stories.reasons import reason_charts, scores_of
 from robustrs.plots.stories.sample import Normal, Sample
 from robustrs.plots.stories.story import CHANGED, Story, is_replayed, no_reason
-from robustrs.plots.style import shorten
 from robustrs.plots.view import looks_best
 from robustrs.runs import Step
 
@@ -29,7 +29,10 @@ class TableStory(Story):
         return Pairs(self.labels)
 
     def overview(self, belief: Belief, step: Step | None, beat: int, truth: bool) -> list[Chart]:
-        return [self.standing(belief, step, beat, truth), self.scores(step)]
+        scores = self.scores(step)
+        if step and beat == CHANGED:
+            scores.title = scores.title.replace("Score", "Old score", 1)
+        return [self.standing(belief, step, beat, truth), scores]
 
     def standing(self, belief: Belief, step: Step | None, beat: int, truth: bool) -> Chart:
         """Draw what the answer rests on."""
@@ -58,20 +61,10 @@ class TableStory(Story):
         values = criterion.values(mean, maximize=belief.maximize)
         if mean.shape[1] > 1:
             chart.line(pairs.ledges, values[:, None], INK, 2, name="values")
-            chart.key("●", BELIEF, f"each {labels.scenario}")
+            chart.key("●", BELIEF, f"{labels.scenario}s, left to right")
             chart.key("━", INK, criterion.name.replace("-", " "))
-        if 1 < mean.shape[1] <= 8 / len(mean):  # so few that each can be named
-            for (_, j), place in np.ndenumerate(x):
-                chart.label(
-                    place,
-                    y.low + 0.05 * y.span,
-                    shorten(labels.column(j), 10)
-                    if x.size <= 4
-                    else shorten(labels.scenarios[j], 6),
-                    GREY,
-                    "c",
-                    12,
-                )
+        else:
+            chart.key("●", BELIEF, "estimate")
         self.star(chart, self.answer(belief), y.low + 0.06 * y.span)
         if true_means is not None:
             exact = criterion.values(true_means, maximize=belief.maximize)
@@ -84,7 +77,7 @@ class TableStory(Story):
                 name="truth",
             )
             chart.key("✕", TRUTH, "truth")
-        else:
+        elif step and beat == CHANGED:
             chart.key("○", GREY, "before")
         if step:
             here, reach = (x[step.pair], mean[step.pair]), 2 * sd[step.pair]
@@ -95,7 +88,8 @@ class TableStory(Story):
 
     def star(self, chart: Chart, i: int, y: float, meaning: str = "looks best") -> None:
         chart.dots(i, y, LEADER, 19, "*", name="leader")
-        chart.key("★", LEADER, meaning)
+        side = 1 if i < (chart.x.low + chart.x.high) / 2 else -1  # towards the middle
+        chart.label(i + side * chart.x.span / 100, y, meaning, LEADER, "e" if side > 0 else "w", 13)
 
     def scores(self, step: Step | None) -> Chart:
         """Draw every pair's score, as it was when the step's decision was taken."""
@@ -128,12 +122,21 @@ class TableStory(Story):
 
     def changed(self, step: Step) -> tuple[str, list[Chart]]:
         sample, linked = self.sample(step), self.knock_on(step)
-        sentences = [
-            sample.lesson(),
-            *["Linked estimates move with it."] * len(linked),
-            self.consequence(step),
-        ]
-        return " ".join(sentences), [sample.update(), *linked]
+        sentences = [sample.lesson(), self._ranked_by(step), self.consequence(step)]
+        return " ".join(filter(None, sentences)), [sample.update(), *linked]
+
+    def _ranked_by(self, step: Step) -> str:
+        """Say what became of the number that the sampled alternative is judged by."""
+        criterion, i, labels = self.run.criterion, step.pair.alternative, self.labels
+        if len(labels.scenarios) == 1 or isinstance(criterion, ProbabilityOfBest):
+            return ""
+        states = step.before, step.after
+        was, now = apart(*(criterion.values(b.mean, maximize=b.maximize)[i] for b in states))
+        move = f"stays at {now}" if was == now else f"goes from {was} to {now}"
+        if isinstance(criterion, WorstCase):
+            old, new = (belief.loss[i].argmax() for belief in states)
+            move += f", {'still' if old == new else 'now'} under {labels.column(new)}"
+        return f"{capital(labels.row(i))}'s {criterion.label(labels.output)} {move}."
 
     def consequence(self, step: Step) -> str:
         """Say whether the answer changed."""
@@ -154,7 +157,7 @@ class TableStory(Story):
             where = f" of {labels.row(i)}"
         else:
             return []
-        chart = Chart(f"How far each estimate{where} moved", x, Scale.of("", change, 0), STRIP)
+        chart = Chart(f"Linked estimates{where} move too, by", x, Scale.of("", change, 0), STRIP)
         chart.level(0, BEFORE)
         chart.bars(np.arange(len(change)), change, BELIEF, name="moves")
         chart.bars(own, change[own], SAMPLED)
@@ -172,7 +175,7 @@ class TableStory(Story):
         """Draw every alternative under one scenario, ± 2 sd."""
         mean, reach, labels = belief.mean[:, j], 2 * belief.sd[:, j], self.labels
         y = Scale.of(f"{labels.output} ± 2 sd", mean - reach, mean + reach)
-        chart = Chart(title, self.pairs.scale(), y)
+        chart = Chart(title, self.pairs.scale(), y._replace(high=y.high + 0.22 * y.span))
         chart.spans(np.arange(len(mean)), mean - reach, mean + reach, BELIEF, name="intervals")
         chart.dots(np.arange(len(mean)), mean, BELIEF, name="means")
         return chart

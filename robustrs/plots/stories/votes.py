@@ -6,7 +6,7 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.beliefs import Belief
-from robustrs.labels import apart
+from robustrs.labels import apart, capital, written
 from robustrs.methods.most_probable_best import BalanceDecision, log_improvement
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BELIEF, COUNT, GREY, INK, SAMPLED, SCORE, TRUTH
@@ -48,7 +48,7 @@ class VotesStory(TableStory):
                 name = shorten(labels.scenarios[scenario], max(3, 42 // len(votes)))
                 chart.label(x, top - 0.47, name, "white", "c", 12 if most > 6 else 14)
         leader = self.answer(belief)
-        self.star(chart, leader, 1.12 * most, "most ballots")
+        self.star(chart, leader, votes[leader].sum() + 0.1 * most, "leads")
         if step:
             chart.key("■", SAMPLED, f"ballot of {shorten(labels.column(step.pair.scenario), 20)}")
         else:
@@ -63,7 +63,7 @@ class VotesStory(TableStory):
             return super().scores(step)
         with np.errstate(divide="ignore"):
             weakness = 1 / np.abs(step.scores)
-        title = "Score of each challenge: 1 / (weight × evidence)"
+        title = "Score: weakness of each challenge to a ballot"
         chart = self.strip(title, weakness, step.decision.weakest, SCORE)
         return chart
 
@@ -86,7 +86,7 @@ class VotesStory(TableStory):
         for (i, role), text in zip(roles.items(), apart(*mean[list(roles), j]), strict=True):
             colour = SAMPLED if i == sampled else INK
             chart.dots(i, mean[i, j], colour, 10, "D" if i == sampled else "o", name=role)
-            chart.label(i, mean[i, j], f"{role}: {text}", colour, "ne nw se sw e w")
+            chart.label(i, chart.y.high, f"{role}: {text}", colour, "n s", 13)
         return step.reason, [chart, self._whom(step, decision, roles[sampled])]
 
     def _whom(self, step: Step, decision: BalanceDecision, role: str) -> Chart:
@@ -103,7 +103,7 @@ class VotesStory(TableStory):
             has = "less: sample it" if sides[0] < sides[1] else "enough: sample the challenger"
             title, label = (
                 f"The winner has had {has}",
-                "effort so far: (replications / noise)², summed",
+                "effort so far, as (replications / noise sd)²",
             )
             if (sides[0] < sides[1]) != (role == "winner"):
                 title = f"Only the {role} is uncertain, whatever the effort"
@@ -125,7 +125,27 @@ class VotesStory(TableStory):
             if old == new
             else f"The ballot moves from {old} to {new}."
         )
-        return f"{ballot} {super().consequence(step)}"
+        was_leader, leader = (labels.row(self.answer(b)) for b in (step.before, step.after))
+        if was_leader == leader:
+            return f"{ballot} Overall, {leader} still leads."
+        return f"{ballot} The answer changes: {leader} now leads, in place of {was_leader}."
+
+    def knock_on(self, step: Step) -> list[Chart]:
+        """Draw the scenario's contest as it now stands."""
+        (i, j), mean = step.pair, step.after.mean
+        winner = step.after.loss[:, j].argmin()
+        chart = self.scenario(step.after, j, f"{capital(self.labels.column(j))} now")
+        chart.share, chart.y = 0.7, chart.y._replace(label="")
+        chart.level(mean[winner, j], GREY)
+        chart.dots(i, step.before.mean[i, j], GREY, hollow=True)
+        chart.dots(i, mean[i, j], SAMPLED, 9, "D")
+        chart.label(winner, chart.y.high, f"winner: {written(mean[winner, j])}", INK, "n", 13)
+        return [chart]
+
+    def goal(self) -> str:
+        way = "highest" if self.run.problem.maximize else "lowest"
+        alternative, scenario = self.labels.alternative, self.labels.scenario
+        return f"the {alternative} that has the {way} mean {self.labels.output} in the most {scenario}s"
 
     def _votes(self, belief: Belief) -> Array:
         return self.run.criterion.votes(belief.loss)
