@@ -1,6 +1,9 @@
 import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from robustrs.labels import from_log, rounded, short_names
+from robustrs.labels import against, apart, from_log, rounded, short_names, spoken, written
 
 
 def test_names_fall_back_on_positions():
@@ -13,3 +16,25 @@ def test_numbers_show_the_digits_that_matter():
     assert rounded(1e9 + 0.254, 0.3) == "1000000000.25"
     assert rounded(1.234e-9, 2e-10) == "1.23e-09"
     assert from_log(np.log(2.5) - 1000 * np.log(10)) == "2.5e-1000"
+
+
+def test_numbers_are_written_as_on_a_board():
+    assert [written(x) for x in (-0.30019, 12500.4, 2.0, 0.000042)] == [
+        "−0.300",
+        "12,500",
+        "2",
+        "0.000042",
+    ]
+    assert against("A", -6000, "B", -6001, 1) == "A is almost zero, but 2.72 times B."
+
+
+@given(st.floats(1e-6, 1e9), st.floats(1e-10, 1))
+def test_unequal_numbers_never_look_alike(value, step):
+    one, other = apart(value, value * (1 + step))
+    assert one != other and float(one.replace(",", "")) == pytest.approx(value, rel=0.0051)
+
+
+def test_names_are_spoken_as_in_the_lessons():
+    names = "ContextualOCBA", "NaiveMonteCarlo", "MostProbableBest (Algorithm 1)", "SEIU-MCB"
+    said = ["Contextual OCBA", "Naive Monte Carlo", "Most probable best (Algorithm 1)", "SEIU-MCB"]
+    assert [*map(spoken, names)] == said

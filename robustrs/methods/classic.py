@@ -4,7 +4,7 @@ import numpy as np
 
 from robustrs.arrays import TINY, Array, at
 from robustrs.beliefs import Belief
-from robustrs.labels import Labels, apart, plural, written
+from robustrs.labels import Labels, plural, written
 from robustrs.methods.criteria import Average, best_rival
 from robustrs.methods.policy import Decision, Policy, Turn, decides_as, first_by_scenario
 from robustrs.normal import log_excess, log_expected_gain
@@ -102,11 +102,11 @@ class OCBA(Policy):
         else:
             why = f"it looks worse than the leader, {labels.row(leader)}, but it"
         had = belief.counts[pair]
-        target, so_far = apart(had + decision.scores[pair], had)
+        target = had + decision.scores[pair]
         return (
             f"Sample {labels.pair(pair)}: {why} is furthest behind its target share. That is "
-            f"{written(100 * self.shares(belief)[pair])}% of the {belief.counts.sum() + round(decision.scores.sum()):,} replications after this step, or {target}, and it "
-            f"has had {so_far}."
+            f"{written(100 * self.shares(belief)[pair])}% of the {belief.counts.sum() + round(decision.scores.sum()):,} replications after this step, or {target:,.1f}, and it "
+            f"has had {had:,}."
         )
 
 

@@ -53,7 +53,7 @@ class ContextualOCBA(Policy):
     """
 
     criterion = ProbabilityOfBest()
-    score_name = "weakness of the ballot"
+    score_name = "strength of the challenge"
 
     def __init__(self, *, safeguards: bool = True) -> None:
         self.safeguards = safeguards
@@ -144,7 +144,7 @@ class ContextualOCBA(Policy):
         matters = " in a way that matters" * (type(self).weights is not ContextualOCBA.weights)
         return (
             f"{opening}: its ballot is the likeliest to be wrong{matters}. It goes to {holder}, but "
-            f"{challenger} is close, given the noise. {capital(why)}. Weakness is 1 / (weight "
+            f"{challenger} is close, given the noise. {capital(why)}. The challenge scores 1 / (weight "
             f"{written(weight)} × evidence {written(evidence)}) = {score}."
         )
 

@@ -123,7 +123,7 @@ class NKG(_WorstCasePolicy):
         )
         return (
             f"{opening}: {why}no sample is expected to improve the best worst case, and {self.name} shuns those that risk more "
-            f"bad news than good. This one scores {score(pair)}, and {labels.pair(lowest)} scores "
+            f"bad news than good. This one scores {score(pair)}{tie}, and {labels.pair(lowest)} scores "
             f"{score(lowest)}."
         )
 
@@ -230,7 +230,7 @@ class MWKG(MKG):
         if weight == WEIGHT_FLOOR:
             why = "nothing is left to learn about those that carry weight, so the rest get a turn"
         else:
-            why = f"{_upset(belief, decision, labels)}, and no such news is worth more, given how likely each {labels.alternative} is to matter"
+            why = f"{_upset(belief, decision, labels)}, and no such news is worth more, once each {labels.alternative} is given its weight"
         name = "Its weight times its knowledge gradient"
         if not is_negligible(decision.scores[pair], belief.sd.max()):
             name += f", {written(weight)} × {written(np.exp(gain))},"

@@ -12,7 +12,7 @@ from robustrs.arrays import Array
 from robustrs.plots.chart import Chart, Mark
 from robustrs.plots.colours import GREY, INK
 from robustrs.plots.lettering import TICK, Words, clear_place, fitted, ticks, width_of
-from robustrs.plots.style import Picture, plain, styled, zoom
+from robustrs.plots.style import Picture, plain, styled
 
 WIDTH, HEIGHT, ROW = 1000, 425, 19  # pixels: what JupyterLab has left on a small laptop
 DASHES = (5, 3.5)
@@ -129,9 +129,10 @@ class Sheet:
         caption: Sequence[str] = (),
         footnote: str = "",
         width: int = WIDTH,
+        zoom: float = 1,
     ) -> None:
-        self.scale = zoom() ** 0.7
-        self.width, body = round(width / self.scale), HEIGHT
+        self.scale = zoom**0.7
+        self.width, body = round(width / self.scale), round(HEIGHT / self.scale**0.55)
         lines = textwrap.wrap(" ".join(caption[1:]), self.width * 10 // 87)
         rows = max(
             3 * WIDTH // self.width, len(lines)

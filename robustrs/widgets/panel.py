@@ -16,10 +16,11 @@ from robustrs.plots.style import zoom
 STILL = "A still picture. To make it live, open it in Jupyter and choose Run > Run All Cells."
 # An Image has no alt text. Its title names it for a screen reader, and should not pop up.
 STYLE = """<style>
+.robustrs-panel { container-type: inline-size; }
 .robustrs-picture { pointer-events: none; }
 .robustrs-panel .widget-html-content { line-height: 1.3; }
 .robustrs-panel .widget-play .jupyter-button { width: 40px; }
-.robustrs-panel .widget-toggle-buttons > div { display: flex; }
+.robustrs-panel .widget-toggle-buttons > div { display: flex; flex-wrap: wrap; }
 .robustrs-panel .widget-readout { min-width: 48px; }
 </style>"""
 
@@ -42,9 +43,9 @@ def show(image: widgets.Image, png: bytes, description: str) -> None:
         image.value, image.tooltip = png, description
 
 
-def caption(heading: str, *sentences: str, size: float = 16, lines: int = 4) -> str:
+def caption(heading: str, *sentences: str, size: float = 0, lines: int = 4) -> str:
     """Return HTML with room for so many lines, so that what is below does not jump about."""
-    style = f"font-size: {size * zoom():.0f}px; line-height: 1.25; min-height: {1.25 * lines}em"
+    style = f"font-size: min({size or 16 * zoom():.0f}px, max(13px, {12 / lines:g}cqw)); line-height: 1.25; min-height: {1.25 * lines}em"
     heading, text = html.escape(heading), html.escape(" ".join(sentences))
     return f'<div style="{style}"><b>{heading}</b><br>{text}</div>'
 

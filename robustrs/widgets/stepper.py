@@ -12,7 +12,7 @@ from robustrs.methods.policy import PolicyLike
 from robustrs.plots import View, png, story_of, view_of
 from robustrs.plots.sheet import HEIGHT
 from robustrs.plots.stills import beside, described
-from robustrs.plots.stories.story import CHANGED, Frame
+from robustrs.plots.stories.story import CHANGED, Frame, Story
 from robustrs.plots.style import zoom
 from robustrs.runs import Run, run
 from robustrs.runs.driver import draw_seed
@@ -26,7 +26,8 @@ class _Screen:
 
     def __init__(self, is_narrow: bool = False) -> None:
         self.is_narrow, self.caption = is_narrow, caption_box()
-        self.image = picture(round(HEIGHT * zoom() ** 0.3))
+        self.zoom = zoom()  # it stays as it was made
+        self.image = picture(HEIGHT)
         self.make_view: Callable[[Run], View] = view_of
 
     def load(self, run: Run) -> None:
@@ -48,9 +49,8 @@ class _Screen:
             frame = self._frame(position, beat, truth)
             words = [frame.heading, frame.sentence]
             show(self.image, frame.png(), frame.description)
-        self.caption.value = (
-            caption(*words, size=14, lines=7) if self.is_narrow else caption(*words)
-        )
+        size, lines = (14 * self.zoom**0.3, 6) if self.is_narrow else (16 * self.zoom, 4)
+        self.caption.value = caption(*words, size=size, lines=lines)
 
     def still(self, position: int, beat: int, truth: bool, panels: bool) -> bytes:
         if panels:
@@ -60,7 +60,9 @@ class _Screen:
     def _frame(self, position: int, beat: int, truth: bool) -> Frame:
         if position > len(self.run.steps):  # a run that has ended stays at its end
             position, beat = len(self.run.steps), CHANGED
-        return replace(self.story.frame(position, beat, truth=truth), is_narrow=self.is_narrow)
+        return replace(
+            self.story.frame(position, beat, truth=truth), is_narrow=self.is_narrow, zoom=self.zoom
+        )
 
 
 class Stepper(Panel):
@@ -115,6 +117,10 @@ class Stepper(Panel):
         self._screens[0].load(run)
 
     @property
+    def story(self) -> Story:
+        return self._screens[0].story
+
+    @property
     def view(self) -> View:
         """The figure behind "all panels". Assign one of your own to show it."""
         return self._screens[0].view
@@ -149,7 +155,7 @@ class Stepper(Panel):
         self._is_loading = True  # one frame for all the changes below
         last = max(len(screen.run.steps) for screen in self._screens)
         self._transport.go(position, beat if position <= last else None, last=last)
-        self.truth.disabled = self._screens[0].story.truth is None
+        self.truth.disabled = self.story.truth is None
         self.truth.tooltip = "This problem has no true_means." if self.truth.disabled else None
         self.truth.value &= not self.truth.disabled
         self._is_loading = False

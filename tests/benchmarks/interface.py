@@ -8,7 +8,6 @@ from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from io import StringIO
 from pathlib import Path
-from unittest import mock
 
 import ipywidgets
 import numpy as np
@@ -16,30 +15,28 @@ from timing import DAYS, KITCHEN, queue_problem, seconds, side_by_side
 
 import robustrs as rs
 from robustrs.course.lab import lessons
-from robustrs.plots import View, png, view_of
+from robustrs.plots import png
 from robustrs.widgets import Stepper
 
 
 def frame_against_interact(run):
-    stepper = Stepper(run, start=0)
+    """Every move is to another step, so that the step has to be rebuilt each time."""
+    stepper, figures = Stepper(run, start=0), []
 
     def redraw(step=0):  # a new figure and a full render, as under interact
-        png(view_of(run).show(step))
+        # It shares the stepper's story, so it is not charged for finding the axes' limits.
+        png(stepper.story.frame(step, stepper.beat.value).figure())
 
-    # A hand-written interact would fix its limits once, so it is not charged for finding them.
-    with (
-        mock.patch.object(View, "output_limits", return_value=(0, 150)),
-        redirect_stdout(StringIO()),
-        redirect_stderr(StringIO()),
-    ):
+    with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
         slider = ipywidgets.interactive(redraw, step=(0, len(run.steps))).children[0]
-        slow, quick = side_by_side(
-            lambda k: setattr(slider, "value", 1 + 3 * k),
-            lambda k: setattr(stepper.position, "value", 1 + 3 * k),
-            times=13,
-        )
-    name = type(stepper.view).__name__
-    print(f"{name}: {1e3 * quick:.0f} ms, {1e3 * slow:.0f} ms by interact, {slow / quick:.0f}×")
+        for stepper.beat.value in 1, 2, 3:
+            slow, quick = side_by_side(
+                lambda k: setattr(slider, "value", 1 + 3 * k),
+                lambda k: setattr(stepper.position, "value", 2 + 3 * k),
+                times=13,
+            )
+            figures.append(f"{1e3 * quick:.0f} against {1e3 * slow:.0f} ms, {slow / quick:.0f}×")
+    print(f"{run.policy.name} on {run.problem}:", *figures, sep="\n  ")
 
 
 def files():

@@ -24,7 +24,7 @@ def chromium():
 def page(chromium):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1400, "height": 1200})
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(90_000)
         yield page
         browser.close()
@@ -36,15 +36,10 @@ def server(chromium, tmp_path_factory):
     home = tmp_path_factory.mktemp("jupyter")
     folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_SETTINGS_DIR"]
     env = os.environ | {name: str(home / name) for name in [*folders, "JUPYTERLAB_WORKSPACES_DIR"]}
-    for plugin, setting in {
-        "notebook-extension/tracker": {
-            "windowingMode": "none"
-        },  # or cells off screen are not drawn
-        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-    }.items():
-        path = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
-        path.parent.mkdir(parents=True)
-        path.write_text(json.dumps(setting))
+    settings = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / "notebook-extension"
+    settings.mkdir(parents=True)
+    # Or cells off screen are not drawn.
+    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     command = [sys.executable, "-m", "robustrs", "lab", home / "lessons", "--no-browser"]
     flags = ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
     with open(home / "log", "w") as log:

@@ -1,12 +1,16 @@
 import re
 from functools import partial
+from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 import robustrs as rs
 from robustrs.course.lab import lessons
+from robustrs.course.server import NEWS
 
 expect.set_options(timeout=60_000)
 
@@ -28,47 +32,151 @@ def test_the_server_is_on_loopback_and_wants_its_token(server, page):
     assert page.request.get(f"{server['url']}api/contents").status == 403
 
 
-def test_lesson_00_opens_and_steps(server, page, tmp_path):
+def open_and_run(page, server, name):
+    page.goto(f"{server['url']}lab/workspaces/{name[:-6]}/tree/{name}?token={server['token']}")
+    page.wait_for_function(KERNEL_READY)
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    return page.locator(".robustrs-panel")
+
+
+def write_notebook(server, name, *cells):
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, Path(server["root_dir"]) / name)
+    return name
+
+
+def fits(panel, height=600):
+    picture = panel.locator("img.robustrs-picture").first
+    picture.evaluate("picture => picture.decode()")
+    assert 300 < panel.bounding_box()["height"] <= height
+    assert panel.evaluate("panel => panel.scrollWidth <= panel.clientWidth + 1")
+    expect(picture).to_have_accessible_name(re.compile("The picture|A chart"))
+
+
+def beats_fit(stepper, height=600):
+    for beat in "What came back?", "Why here?", "What changed?":
+        changes(stepper, stepper.get_by_role("button", name=beat).click)
+        expect(stepper.locator(".robustrs-caption").first).to_contain_text(beat)
+        fits(stepper, height)
+
+
+def test_the_course_opens_on_lesson_00_without_a_news_prompt(server, page):
     page.goto(f"{server['url']}?token={server['token']}")
     page.wait_for_function(KERNEL_READY)
     assert page.evaluate("jupyterapp.shell.currentWidget.context.path") == "00_start_here.ipynb"
     expect(page.locator(".jp-RenderedImage img")).to_have_count(2)  # the stills
-
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    panels = page.locator(".robustrs-panel")
-    expect(panels).to_have_count(2)
-    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
-    explorer, stepper = panels.all()
-    changes(explorer, lambda: explorer.locator(".noUi-handle").press("ArrowRight"))
-
-    caption = stepper.locator(".robustrs-caption")
-    changes(stepper, lambda: stepper.locator(".noUi-handle").press("ArrowLeft"))
-    expect(caption).to_contain_text("step 963 of 964")
-    changes(stepper, stepper.get_by_title("One step back").click)
-    expect(caption).to_contain_text("step 962 of 964")
-    stepper.screenshot(path=tmp_path / "stepper.png")  # the README's picture
-    changes(stepper, stepper.locator(".widget-play button").first.click)
-    expect(caption).to_contain_text("step 964 of 964")
+    assert not page.evaluate(f"jupyterapp.isPluginActivated('{NEWS}')")
+    expect(page.get_by_text("official Jupyter news")).to_have_count(0)
 
 
-@pytest.mark.parametrize(
-    "lesson", sorted(lessons().glob("*.ipynb"))[1:], ids=lambda path: path.stem
-)
-def test_a_lesson_runs_and_each_widget_answers(lesson, server, page, tmp_path):
-    page.goto(
-        f"{server['url']}lab/workspaces/{lesson.stem}/tree/{lesson.name}?token={server['token']}"
+def test_the_readmes_example_steps_beat_by_beat(server, page, tmp_path):
+    readme = (lessons().parent / "README.md").read_text("utf-8")
+    example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
+    stepper = open_and_run(page, server, write_notebook(server, "readme.ipynb", example))
+    caption, forward = (
+        stepper.locator(".robustrs-caption"),
+        stepper.get_by_title("One beat forward"),
     )
+    for heading in "1 of 964 · What came back?", "1 of 964 · What changed?", "2 of 964 · Why here?":
+        changes(stepper, forward.click)
+        expect(caption).to_contain_text(heading)
+    changes(stepper, lambda: stepper.locator(".noUi-handle").press("ArrowRight"))
+    expect(caption).to_contain_text("step 3 of 964 · Why here?")
+
+    changes(stepper, stepper.get_by_role("button", name="Next change").click)
+    expect(caption).to_contain_text("The answer changes")
+    for beat in 3, 2, 1:  # the README's picture
+        page.mouse.move(0, 0)
+        stepper.screenshot(path=tmp_path / f"beat{beat}.png")
+        changes(stepper, stepper.get_by_title("One beat back").click)
+    first, *rest = (Image.open(tmp_path / f"beat{beat}.png") for beat in (1, 2, 3))
+    first.save(tmp_path / "stepper.png", save_all=True, append_images=rest, duration=5000)
+
+    stepper.locator("select").select_option("by step")
+    stepper.locator(".widget-play button").first.click()
+    expect(caption).to_contain_text(re.compile(r"step [5-9]\d of"))
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+
+
+def test_a_saved_notebook_reopens_with_its_stills(server, page):
+    name = write_notebook(
+        server,
+        "saved.ipynb",
+        "import time, robustrs as rs\nrs.run(rs.problems.nkg_trap(), rs.NKG(), budget=5)",
+        "slow = lambda a, s, n, rng: time.sleep(0.1) or rng.random(n)\n"
+        "problem = rs.Problem(slow, [1, 2], true_means=[0.5, 0.5])\n"
+        "print(rs.compare(problem, [rs.OCBA()], budget=26, pilot=10, per_step=1, repeats=4))",
+    )
+    panel = open_and_run(page, server, name)
+    expect(page.locator(".jp-OutputArea", has_text="correct selection")).to_be_visible()
+    expect(page.locator(".progress-bar")).to_have_count(0)  # it would be red
+    page.evaluate("jupyterapp.shell.currentWidget.context.save()")
+    changes(panel, panel.get_by_title("One beat forward").click)  # saving leaves it live
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+
+    page.reload()
     page.wait_for_function(KERNEL_READY)
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    expect(page.locator(".jp-RenderedImage img")).to_be_visible()
+    expect(page.get_by_text(re.compile("model not found|Loading widget|Comparing"))).to_have_count(
+        0
+    )
+    saved = (Path(server["root_dir"]) / name).read_text("utf-8")
+    assert "Run All Cells" in saved and "vnd.jupyter.widget" not in saved
+
+
+def test_the_projector_fits_its_screen_and_a_narrow_slider_works(server, page, tmp_path):
+    page.set_viewport_size({"width": 1024, "height": 768})
+    name = write_notebook(
+        server,
+        "projector.ipynb",
+        "import robustrs as rs\nfrom robustrs import plots\nfrom robustrs.widgets import *\n"
+        "plots.projector()\ndays = rs.datasets.restaurant_demand('steak')[:20]\n"
+        "problem = rs.problems.restaurant(rs.BayesianBootstrap(days).sample(8, 1), [26, 30, 34])",
+        "Stepper(lambda policy, seed: rs.run(problem, policy, budget=400, rng=seed),\n"
+        "    policy=choice([rs.MostProbableBest(), rs.MKG()]), seed=slider(range(5)))",
+        "SideBySide(problem, [rs.NKG(), rs.MKG()], budget=400, rng=0)",
+        "Game(problem, rs.MKG(), budget=87, per_step=5, rng=0)",
+    )
+    panels = open_and_run(page, server, name)
+    expect(panels).to_have_count(3)
+    stepper, both, game = panels.all()
+    for sidebar in "open", "closed":
+        room = page.locator(".jp-NotebookPanel-notebook").bounding_box()["height"]
+        beats_fit(stepper, room)
+        beats_fit(both, room)
+        fits(game, room)
+        for k, panel in enumerate(panels.all()):
+            panel.screenshot(path=tmp_path / f"{sidebar}{k}.png")
+        page.evaluate("jupyterapp.shell.collapseLeft()")
+
+    page.set_viewport_size({"width": 1366 // 2, "height": 768})
+    page.evaluate("jupyterapp.shell.expandLeft()")
+    track = stepper.locator(".robustrs-position .noUi-base")
+    changes(stepper, lambda: track.click(position={"x": 60, "y": 1}))
+    assert track.bounding_box()["width"] > 100
+    page.screenshot(path=tmp_path / "narrow.png")
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+
+
+@pytest.mark.parametrize("lesson", sorted(lessons().glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_lesson_runs_and_each_widget_answers(lesson, server, page, tmp_path):
+    panels = open_and_run(page, server, lesson.name)
     code = "\n".join(
         cell.source for cell in nbformat.read(lesson, 4).cells if cell.cell_type == "code"
     )
-    panels = page.locator(".robustrs-panel")
     expect(panels).to_have_count(len(re.findall(r"\b(Stepper|Explorer|Game|SideBySide)\(", code)))
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     for k, panel in enumerate(panels.all()):
         if "robustrs-game" in panel.get_attribute("class"):
             play(panel)
+        elif panel.locator(".robustrs-position").count():
+            beats_fit(panel)
+            changes(panel, partial(panel.locator(".noUi-handle").last.press, "ArrowLeft"))
+            changes(panel, panel.get_by_label("all panels").check)
+            panel.screenshot(path=tmp_path / f"{k} all panels.png")
+            assert panel.bounding_box()["height"] <= 600
+            changes(panel, panel.get_by_label("all panels").uncheck)
         elif (handles := panel.locator(".noUi-handle")).count():
             key = (
                 "ArrowRight"
@@ -88,6 +196,9 @@ def play(game):
     status, first = game.locator(".robustrs-caption"), game.get_by_role("button").first
     game.get_by_role("button", name="Hint").click()
     expect(status).to_contain_text("would say")
+    fits(game)
+    if game.locator("select").count():
+        changes(game, partial(game.locator("select").select_option, index=1))
     changes(game, first.click)
     changes(game, game.get_by_role("button", name="Undo").click)
     expect(game.get_by_role("button", name="Undo")).to_be_disabled()
@@ -95,6 +206,9 @@ def play(game):
         changes(game, first.click)
     expect(status).to_contain_text("You chose")
     expect(game.locator("img.robustrs-picture").last).to_be_visible()
+    fits(game)
+    changes(game, game.get_by_role("button", name="New game").click)
+    expect(status).to_contain_text("moves left")
 
 
 def upload(page, folder):
@@ -118,11 +232,33 @@ def test_an_exported_page_steps_offline(page, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "run.html").as_uri())
     heading, first = page.locator("#heading"), page.locator("img").get_attribute("src")
-    for key, step in ("ArrowLeft", 0), ("ArrowRight", 1), ("End", 4), ("Home", 0), ("Space", 4):
+    page.locator("#speed").select_option("quick")
+    for key, place in [
+        ("ArrowLeft", "0 of 4"),
+        ("ArrowRight", "1 of 4 · Why here?"),
+        ("ArrowRight", "1 of 4 · What came back?"),
+        ("ArrowDown", "2 of 4 · What came back?"),
+        ("End", "4 of 4 · What changed?"),
+        ("Home", "0 of 4"),
+        ("Space", "4 of 4 · What changed?"),
+    ]:
         page.keyboard.press(key)
-        expect(heading).to_contain_text(f"step {step} of 4")
+        expect(heading).to_contain_text(place)
+    expect(page.locator("img")).to_have_attribute("alt", re.compile("What changed.*before"))
     expect(page.locator("#sentence")).to_contain_text(odd)
     assert page.locator("img").get_attribute("src") != first
     assert page.locator("img").evaluate("picture => picture.naturalWidth") == 1000
     assert len(requests) == 1
+    page.screenshot(path=tmp_path / "page.png")
+
+
+def test_an_exported_page_jumps_to_each_change(page, tmp_path):
+    run = rs.run(rs.problems.random_worst_case(0), rs.MKG(), budget=12, rng=0)
+    run.to_html(tmp_path / "run.html")
+    page.goto((tmp_path / "run.html").as_uri())
+    answers = [belief.mean.max(axis=1).argmin() for belief in run.steps.replay()]
+    for change in np.flatnonzero(np.diff(answers)) + 1:
+        page.get_by_role("button", name="Next change").click()
+        expect(page.locator("#heading")).to_contain_text(f"step {change} of 12 · What changed?")
+    expect(page.get_by_role("button", name="Next change")).to_be_disabled()
     page.screenshot(path=tmp_path / "page.png")

@@ -69,11 +69,17 @@ def walk(stepper):
     for stepper.position.value in (0, last):
         assert f" {stepper.position.value:,} of {last:,}" in stepper.caption.value
         pictures.add(bytes(stepper.image.value))
+    for stepper.beat.value in 1, 2, 3:
+        assert stepper.message.value == "" and len(stepper.image.tooltip) > 200
+        pictures.add(bytes(stepper.image.value))
+    stepper.panels.value = True
+    assert stepper.message.value == "" and bytes(stepper.image.value) not in pictures
+    stepper.panels.value = False
     if not stepper.truth.disabled:
         stepper.truth.value = True
         pictures.add(bytes(stepper.image.value))
         stepper.truth.value = False
-    assert len(pictures) == 3 - stepper.truth.disabled and stepper.message.value == ""
+    assert len(pictures) == 5 - stepper.truth.disabled and stepper.message.value == ""
     stepper.position.value = start
 
 

@@ -163,7 +163,7 @@ def test_the_chances_to_switch_add_up_to_the_marked_score(kitchen):
         if step.scores.max() < np.log(1e-6):
             assert "as % of the highest" in frame.overview[1].title
             continue
-        (chart,), is_joint = frame.close_up, step.decision.partner is not None
+        chart, is_joint = frame.close_up[0], step.decision.partner is not None
         score, total = np.exp(step.scores.max()), 0
         for name, (mean, _, high) in ((k, v) for k, v in chart.named.items() if "rival" in k):
             is_in = int(name.split()[1]) in np.flatnonzero(

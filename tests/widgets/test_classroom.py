@@ -1,3 +1,6 @@
+import html
+import io
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -25,13 +28,45 @@ def test_copying_the_policy_gives_its_run(game):
 def test_undo_and_hint(game):
     start = game.image.value
     game.hint_button.click()
-    assert game.rival.steps[0].reason in game.status.value
+    assert html.escape(game.rival.steps[0].reason) in game.status.value
+    assert game.image.value != start and "Which scenario is worst" in game.image.tooltip
     game.samplers[1].click()
     moved = game.image.value
     game.undo_button.click()
     assert game.image.value == start != moved and "3 moves left" in game.status.value
     game.samplers[1].click()
     assert game.image.value == moved  # the same noise again
+
+
+def test_choosing_a_scenario_shows_it_at_once(game):
+    pictures = set()
+    for game.scenario.value in 3, 0:
+        pictures.add(bytes(game.image.value))
+        assert f"looking at scenario #{game.scenario.value}" in game.image.tooltip
+    assert len(pictures) == 2 and not game.moves
+
+
+def test_the_result_is_in_the_problems_units():
+    truth = np.array([[3, 20], [8, 7.5]])
+    prior = rs.IndependentNormal([[3, 0], [8, 7.5]], [[0, 100], [0, 0]])
+    game = Game(rs.NormalProblem(truth, 1, prior=prior, output_name="cost"), rs.MKG(), budget=1)
+    game.sample(1)
+    assert "cost is 20; alternative 1 has 8, which is better by 12." in game.status.value
+    assert "MKG chose alternative 1, whose true worst-case cost is 8: none" in game.status.value
+
+
+def test_a_new_game_has_new_noise_and_may_have_a_new_problem(game):
+    game.sample(0)
+    first = game.run.steps[0].outputs
+    game.new_button.click()
+    assert not game.moves and "3 moves left" in game.status.value
+    game.sample(0)
+    assert not np.array_equal(game.run.steps[0].outputs, first)
+
+    growing = Game(lambda k: rs.NormalProblem(np.eye(2 + k), 1), rs.OCBA(), budget=20, pilot=1)
+    growing.new_button.click()
+    growing.scenario.value = 2
+    assert len(growing.samplers) == 3 and "scenario 2" in growing.image.tooltip
 
 
 def test_side_by_side():
@@ -44,7 +79,11 @@ def test_side_by_side():
     assert baseline.run.criterion == rs.WorstCase()
 
 
-def test_the_projector_enlarges_the_type(kitchen):
+def test_the_projector_enlarges_the_type_of_steppers_made_meanwhile(kitchen):
+    def label_height(stepper):  # of the first axis's upright label
+        ink = np.asarray(Image.open(io.BytesIO(stepper.image.value)).convert("L"))[80:200] < 128
+        return np.ptp(np.flatnonzero(ink[:, :26].any(axis=1)))
+
     run = rs.run(kitchen, rs.MKG(), budget=40, rng=0)
     usual = Stepper(run)
     plots.projector()
@@ -52,8 +91,9 @@ def test_the_projector_enlarges_the_type(kitchen):
         large = Stepper(run)
     finally:
         plots.projector(False)
-    sizes = [s.view.axes["A"].xaxis.label.get_size() * s.view.figure.dpi for s in (usual, large)]
-    assert sizes[1] > 1.5 * sizes[0] and "26px" in large.caption.value
+    large.forward.click()
+    assert label_height(large) > 1.15 * label_height(usual)
+    assert "16px" in usual.caption.value and "21px" in large.caption.value
 
 
 ODD = r"<b>$\nope{$&"
@@ -87,7 +127,7 @@ def test_every_family_exports_and_keeps_text_as_text(tmp_path):
     for run in every_family():
         run.to_gif(tmp_path / "run.gif")
         with Image.open(tmp_path / "run.gif") as gif:
-            assert gif.n_frames == len(run.steps) + 1
+            assert gif.n_frames == 3 * len(run.steps) + 1 == len(gif.info["comment"].splitlines())
         run.to_html(tmp_path / "run.html")
         assert (
             ODD[:4] not in (tmp_path / "run.html").read_text("utf-8") + Stepper(run).caption.value

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 import robustrs as rs
+from robustrs.plots import View, view_of
 from robustrs.widgets import Stepper, slider
 
 
@@ -12,21 +14,96 @@ def stepper(kitchen):
     return Stepper(make, start=5, budget=slider([1, 36, 50, 60], 50))
 
 
-def test_buttons_move_one_step_and_stop_at_the_ends(stepper):
-    fifth = stepper.image.value
-    stepper.forward.click()
-    assert stepper.image.value != fifth and "step 6 of 14" in stepper.caption.value
+def place(stepper):
+    return stepper.position.value, stepper.beat.value
+
+
+def test_buttons_move_by_beat_and_stop_at_the_ends(stepper):
+    seen, pictures = [], set()
+    for _ in range(4):
+        seen.append(place(stepper))
+        pictures.add(bytes(stepper.image.value))
+        stepper.forward.click()
+    assert seen == [(5, 1), (5, 2), (5, 3), (6, 1)] and len(pictures) == 4
+    assert "step 6 of 14" in stepper.caption.value and "What came back?" in stepper.caption.value
     stepper.back.click()
-    assert stepper.image.value == fifth
+    assert place(stepper) == (6, 1) and bytes(stepper.image.value) in pictures
     for button, end in (stepper.back, 0), (stepper.forward, 14):
         stepper.position.value = end
         button.click()
         assert f"step {end} of 14" in stepper.caption.value
 
 
+def test_the_slider_keeps_the_beat_but_ends_on_the_result(stepper):
+    stepper.beat.value = 2
+    stepper.position.value = 9
+    assert place(stepper) == (9, 2) and stepper.play.value == 26
+    stepper.position.value = 14
+    assert place(stepper) == (14, 3)
+    stepper.position.value = 0
+    stepper.forward.click()
+    assert place(stepper) == (1, 1)
+
+
+def test_a_move_draws_one_frame(stepper):
+    drawn = []
+    stepper.image.observe(drawn.append, "value")
+    stepper.play.value += 4
+    stepper.position.value = 14
+    assert len(drawn) == 2
+
+
+def test_the_speed_sets_the_pace_and_the_stride(stepper):
+    steady = stepper.play.interval
+    stepper.speed.value = "by step"
+    assert stepper.play.interval < steady
+    stepper.play.value += stepper.play.step
+    assert place(stepper) == (6, 1)
+
+
+def test_the_jump_visits_every_change_of_answer():
+    run = rs.run(rs.problems.random_worst_case(0), rs.MKG(), budget=40, rng=0)
+    answers = [belief.mean.max(axis=1).argmin() for belief in run.steps.replay()]
+    stepper = Stepper(run)
+    for change in np.flatnonzero(np.diff(answers)) + 1:
+        stepper.jump.click()
+        assert place(stepper) == (change, 3) and "The answer changes" in stepper.caption.value
+    stepper.jump.click()
+    assert stepper.jump.disabled and stepper.jump.description == "No more changes"
+    stepper.back.click()
+    assert not stepper.jump.disabled
+
+
+def test_all_panels_move_by_step(stepper):
+    stepper.panels.value = True
+    stepper.forward.click()
+    assert stepper.position.value == 6 and stepper.beat.disabled
+    assert stepper.image.value == view_of(stepper.run).frame(6)
+    assert "Replications" in stepper.image.tooltip
+
+
+def test_a_view_of_ones_own_is_shown_and_its_failure_reported(stepper):
+    class Mine(View):
+        def build(self):
+            self.dots = self.marker(self.figure.add_subplot(ylim=(0, 150)), marker="o")
+
+        def move(self, belief, step, truth):
+            if step and step.number == 7:
+                raise NotImplementedError("I cannot draw step 7.")
+            self.dots.set_data(np.linspace(0, 1, 3), belief.mean[:, 0])
+
+    stepper.view = Mine(stepper.run)
+    stepper.controls["budget"].value = 60
+    assert stepper.image.value == Mine(stepper.run).frame(5)
+    stepper.position.value = 7
+    assert "I cannot draw step 7" in stepper.message.value
+    stepper.forward.click()
+    assert stepper.message.value == ""
+
+
 def test_a_control_reruns_and_keeps_the_position(stepper):
     stepper.controls["budget"].value = 60
-    assert "step 5 of 24" in stepper.caption.value and stepper.play.max == 24
+    assert "step 5 of 24" in stepper.caption.value and stepper.position.max == 24
     stepper.controls["budget"].value = 36  # nothing but the pilot
     assert "step 0 of 0" in stepper.caption.value
 
@@ -43,6 +120,7 @@ def test_a_run_shows_a_widget_and_a_still_and_keeps_text_as_text():
     problem = rs.Problem(lambda a, s, n, rng: rng.random(n), ["<b>&"])
     run = rs.run(problem, rs.OCBA(), budget=12, rng=0)
     assert {"application/vnd.jupyter.widget-view+json", "image/png"} < set(run._repr_mimebundle_())
+    assert "Run All Cells" in run._repr_mimebundle_()["text/plain"]
     stepper = Stepper(run)
     assert "&lt;b&gt;&amp;" in stepper.caption.value
     assert stepper.truth.disabled

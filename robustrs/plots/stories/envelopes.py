@@ -127,9 +127,10 @@ def _lines(
     lines = a[:, None] + b[:, None] * z
     on_top, now = (sign * lines).argmax(axis=0), (sign * a).argmax()
     edge = lines[on_top, np.arange(len(z))]
-    # Name the line on top now, and the one that takes over where that matters most.
+    # Name the line on top now, and those that take over from it.
     widest = np.argmax(sign * (edge - lines[now]))
-    notes = {(then := on_top[widest]): f"{rank} here", now: f"{rank} now"}
+    takers = list(dict.fromkeys([on_top[widest], on_top[len(z) // 5], on_top[-len(z) // 5]]))
+    notes = dict.fromkeys(takers, f"{rank} here") | {now: f"{rank} now"}
     if sampled is not None:
         notes[sampled] = ", ".join(filter(None, ["sampled", notes.get(sampled)]))
     y = Scale.of(f"{output} after the sample", a[list(notes)], also or [edge, lines[now]])
@@ -139,9 +140,11 @@ def _lines(
     chart = Chart(title, Scale(SURPRISE, -reach, reach), y)
     chart.named["envelope"] = np.c_[z, edge, lines[now]]
     chart.line(z[[0, -1]], lines[:, [0, -1]], "#D8D8D8", 1, name="lines")
+    if np.count_nonzero(np.abs(b) > np.abs(b).max() / 10) > 1:
+        chart.key("╱", GREY, "linked ones move too")
     likely = np.linspace(-3, 3, 41)
     chart.area(likely, y.low, y.low + 0.13 * y.span * np.exp(-(likely**2) / 2), BEFORE, 0.45)
-    chart.label(0, y.low + 0.04 * y.span, "likely", GREY, "c", 12)
+    chart.label(0, y.low + 0.04 * y.span, "likely Z", GREY, "c", 12)
     for k, note in notes.items():
         colour = SAMPLED if k == sampled else BELIEF
         chart.line(z[[0, -1]], lines[k, [0, -1]], colour, 2.2)
@@ -150,7 +153,7 @@ def _lines(
         ends = seen[[len(seen) // 6, -1 - len(seen) // 6]]
         others = lines[[other for other in notes if other != k]][:, ends]
         at = ends[np.abs(others - lines[k, ends]).min(axis=0, initial=np.inf).argmax()]
-        if k == then != now:
+        if k in takers and k != now:
             leads = np.intersect1d(seen, np.flatnonzero(on_top == k))
             at = leads[len(leads) // 2] if leads.size else at
         chart.label(z[at], lines[k, at], f"{shorten(names[k], 20)}: {note}", colour, size=13)

@@ -41,6 +41,9 @@ class Pairs:
         y = y._replace(high=y.high + 0.25 * y.span, whole=values.dtype.kind == "i")
         heights = np.clip(values, y.low if values.min() > -np.inf else 0, y.high)
         chart = Chart(title, self.scale(), y._replace(low=0) if heights.min() >= 0 else y)
+        if self.x.shape[1] > 1:  # stripes keep the alternatives apart
+            odd = np.arange(1, len(values), 2)
+            chart.boxes(odd - 0.5, odd + 0.5, chart.y.low, chart.y.high, BEFORE, alpha=0.12)
         if heights.min() < 0:
             chart.level(0, BEFORE)
         if heights.min() < 0 and values.size <= 16:  # or a score of zero would not show

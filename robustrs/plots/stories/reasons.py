@@ -52,7 +52,7 @@ def reason_charts(policy: Policy, step: Step, pairs: Pairs) -> list[Chart]:
         envelope = worst_envelope(step, labels, step.decision.log_gains[step.pair])
         weights = _weights(step.decision, pairs)
         if not isinstance(policy, MAWKG):
-            weights.title = "Weight: large if it seemed a contender at the start"
+            weights.title = "Weight: how much it seemed to matter at the start"
         return [envelope, weights]
     scores = scores_of(policy, step)[1]
     order = np.argsort(-scores, axis=None, kind="stable")[:6]
@@ -88,7 +88,7 @@ def _targets(step: Step, pairs: Pairs) -> Chart:
     pair, had, x, half = step.pair, step.before.counts, pairs.x, 0.44 * pairs.width
     targets = had + step.scores
     y = Scale.up_to("replications", max(had.max(), targets.max()))
-    chart = Chart("Those that are close and noisy get large targets", pairs.scale(), y)
+    chart = Chart("Targets grow with closeness and with noise", pairs.scale(), y)
     chart.bars(x, had, COUNT, 2 * half, name="so far")
     chart.boxes(x[pair] - half, x[pair] + half, had[pair], targets[pair], SAMPLED, name="shortfall")
     chart.line(
@@ -97,15 +97,16 @@ def _targets(step: Step, pairs: Pairs) -> Chart:
     chart.key("━", INK, "target")
     chart.key("■", COUNT, "so far")
     chart.key("■", SAMPLED, "the largest shortfall")
-    target, so_far = apart(targets[pair], had[pair])
-    chart.label(x[pair], targets[pair], f"{so_far} of {target}", SAMPLED, "n ne nw")
+    chart.label(
+        x[pair], targets[pair], f"{had[pair]:,} of {targets[pair]:,.1f}", SAMPLED, "n ne nw"
+    )
     return chart
 
 
 def _weights(decision: WeightedDecision, pairs: Pairs) -> Chart:
     i, weights = decision.pair.alternative, decision.weights
     y = Scale.up_to("", 1.15 * weights.max())
-    chart = Chart("Weight: large for those that may be the best", pairs.scale(), y, 0.5)
+    chart = Chart("Weight: how far its worst case drives the result", pairs.scale(), y, 0.5)
     chart.bars(np.arange(len(weights)), weights, SCORE, name="weights")
     chart.bars(i, weights[i], SAMPLED)
     chart.label(

@@ -12,10 +12,11 @@ from robustrs.methods import SRSI
 from robustrs.methods.outlook import Prospects
 from robustrs.methods.srsi import RiskDecision
 from robustrs.plots.chart import Chart, Scale
-from robustrs.plots.colours import BEFORE, BELIEF, GREY, INK, LEADER, RIVAL, SAMPLED, SCORE, TRUTH
+from robustrs.plots.colours import BELIEF, GREY, INK, LEADER, RIVAL, SAMPLED, SCORE, TRUTH
 from robustrs.plots.stories.sample import Normal, interval, rows
 from robustrs.plots.stories.story import CHANGED, is_replayed
 from robustrs.plots.stories.table import STRIP, TableStory
+from robustrs.plots.style import shorten
 from robustrs.runs import Step
 
 JOINTLY = "#3F2D73"
@@ -35,7 +36,7 @@ class RiskStory(TableStory):
         chart = Chart(title, self.pairs.scale(bare=True), Scale.up_to("chance, %", top))
         x = np.arange(len(chances))
         if step:
-            chart.column(step.pair.alternative, SAMPLED, name="sampled")
+            chart.upright(step.pair.alternative, SAMPLED, name="sampled")
         chart.bars(x, chances, BELIEF, name="chances")
         chart.bars(x[members], chances[members], RIVAL, name="members")
         chart.level(100 * criterion.alpha, name="alpha")
@@ -99,7 +100,7 @@ class RiskStory(TableStory):
         kind = "joint sample" if decision.partner else "sample"
         names = [self.labels.row(i) for i in rivals[top]]
         chart = rows(f"Whom this {kind} could move across α", x, names)
-        chart.y = chart.y._replace(low=-0.9)
+        chart.y = chart.y._replace(low=-1.1)
         chart.boxes(alpha, x.high, chart.y.low, chart.y.high, RIVAL, alpha=0.15)
         chart.upright(alpha, name="alpha")
         for row, k, bell in zip(range(len(top))[::-1], top, bells, strict=True):
@@ -120,7 +121,7 @@ class RiskStory(TableStory):
         chart.label(alpha, -0.65, f"in the set: above α = {written(alpha)}%", INK, "e w")
         halved = ", over 2 for the two samples" * bool(decision.partner)
         chart.key("", INK, f"Score: these probabilities added up{halved}.")
-        return step.reason, [chart]
+        return step.reason, [chart, self._advantages(step, rivals[top[0]], None)]
 
     def changed(self, step: Step) -> tuple[str, list[Chart]]:
         sample = self.sample(step)
@@ -143,26 +144,28 @@ class RiskStory(TableStory):
         return f"{chance}, and the risk set {' and '.join(changes) or 'is unchanged'}."
 
     def knock_on(self, step: Step) -> list[Chart]:
-        """Draw one rival's advantage in every scenario, before and after."""
-        criterion, i, labels = self.run.criterion, self._rival(step), self.labels
-        (old, _), (new, sd) = (
-            [part[i] for part in criterion.believed(b)] for b in (step.before, step.after)
-        )
-        order, x = old.argsort(), np.arange(len(old))
-        title = f"By how much {labels.row(i)} beats the candidate"
-        y = Scale.of("", old, new, criterion.delta)
+        return [self._advantages(step, self._rival(step), step.after)]
+
+    def _advantages(self, step: Step, i: int, after: Belief | None) -> Chart:
+        """Draw a rival's advantage in every scenario ± 2 sd: before the sample, and ``after``."""
+        criterion, labels = self.run.criterion, self.labels
+        states = [[part[i] for part in criterion.believed(b)] for b in (step.before, step.after)]
+        order = states[0][0].argsort()
+        x, here = np.arange(len(order)), order == step.pair.scenario
+        y = Scale.of("", *(mean + k * sd for mean, sd in states for k in (-2, 2)), criterion.delta)
+        title = f"By how much {labels.row(i)} beats the candidate, ± 2 sd"
         chart = Chart(title, Scale(f"every {labels.scenario}, sorted", -1, len(x), ()), y, 0.8)
         chart.level(criterion.delta)
-        chart.line(x, old[order], BEFORE, 1.5)
-        chart.dots(x, old[order], GREY, 6, "_", name="before")
-        chart.dots(x, new[order], BELIEF, 5, name="after")
-        here = order == step.pair.scenario
-        chart.dots(x[here], new[order][here], SAMPLED, 8, "D")
-        chart.key("━", GREY, "before")
-        chart.key("●", BELIEF, "after")
-        chart.key("◆", SAMPLED, "sampled")
-        chart.key("╍", INK, f"wins by over {written(criterion.delta)}")
-        return [chart]
+        looks = [("before", GREY, -0.2), ("after", BELIEF, 0.2)] if after else [("now", BELIEF, 0)]
+        for (name, colour, shift), state in zip(looks, states, strict=False):
+            mean, reach = state[0][order], 2 * state[1][order]
+            chart.spans(x + shift, mean - reach, mean + reach, colour, 1)
+            chart.dots(x + shift, mean, colour, 5, hollow=colour == GREY, name=name)
+            chart.key("○" if colour == GREY else "●", colour, name)
+        chart.dots(x[here] + shift, mean[here], SAMPLED, 8, "D")
+        chart.key("◆", SAMPLED, shorten(labels.column(step.pair.scenario), 16))
+        chart.key("╍", INK, f"by {written(criterion.delta)}")
+        return chart
 
     def goal(self) -> str:
         candidate = self.labels.row(self.run.criterion.position)
@@ -205,5 +208,5 @@ class RiskStory(TableStory):
     @cached_property
     def _highest(self) -> float:
         return max(
-            100 * self.run.criterion.alpha, *(self._chances(b).max() for b in self.landmarks())
+            100 * self.run.criterion.alpha, *(self._chances(b).max() for _, b in self.landmarks())
         )

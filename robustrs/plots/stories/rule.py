@@ -73,15 +73,15 @@ class RuleStory(Story):
 
     def came_back(self, step: Step) -> tuple[str, list[Chart]]:
         sample = self.sample(step)
-        return sample.surprise(), [sample.landing()]
+        return sample.surprise(), sample.landing()
 
     def changed(self, step: Step) -> tuple[str, list[Chart]]:
         sample = self.sample(step)
         share = np.mean(step.before.best(self.crowd) != step.after.best(self.crowd))
         rule = (
-            f"changes for about {written(100 * share, 2)}% of those who ask"
+            f"changes for about {written(100 * share, 2)}% of the cases that it will meet"
             if share
-            else "stays as it was for nearly all who ask"
+            else "stays as it was"
         )
         return f"{sample.lesson()} Its estimates nearby move too, and the rule {rule}.", [
             sample.update()
@@ -172,8 +172,8 @@ class LineStory(RuleStory):
 
     def _rule(self, belief: Any, before: Any, truth: bool) -> Chart:
         """Draw the rule as a strip of colour, beside the one before or the true one."""
-        y = Scale.named("", ["who asks", "now", "truth" if truth else "before"])
-        chart = Chart("The rule, and where it is needed (ticks: samples)", self.axis(0), y, 0.55)
+        y = Scale.named("", ["asked", "now", "truth" if truth else "before"])
+        chart = Chart("The rule, how often it is asked, and samples (|)", self.axis(0), y, 0.55)
         x, half = self.points[:, 0], chart.x.span / 200
         rules = np.array(
             [belief.best(self.points), self.true_rule() if truth else before.best(self.points)]
@@ -210,8 +210,8 @@ class LineStory(RuleStory):
         path = decision.path[:, i, 0]
         chart.dots(path, -0.035 * y.high, INK, 7, "|", name="ascent")
         chart.dots(decision.points[i], found[i], SAMPLED, 11, "D", name="chosen")
-        chart.key("●", GREY, "where each search ended")
-        chart.key("|||", INK, "the chosen one's path")
+        chart.key("●", GREY, "where each search, up one hill, ended")
+        chart.key("|||", INK, "its path")
         top = np.argsort(-step.scores, kind="stable")[:2]
         for k, text in zip(top, apart(*found[top]), strict=True):
             text = text if found[k] > 1e-6 * found[i] else "almost zero"
@@ -286,7 +286,9 @@ class MapStory(RuleStory):
             chart.dots(*self.points[best != step.before.best(self.points), :2].T, INK, 4, "s")
             chart.key("▪", INK, "changed")
         if step:
-            self._sampled(chart, step, shorten(self.labels.row(step.pair.alternative), 20))
+            self._sampled(
+                chart, step, f"◆ sample of {shorten(self.labels.row(step.pair.alternative), 20)}"
+            )
         return [chart]
 
     def gains(self, step: Step, decision: AscentDecision) -> list[Chart]:

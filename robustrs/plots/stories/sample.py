@@ -45,7 +45,8 @@ class Sample(NamedTuple):
     @property
     def texts(self) -> list[str]:
         """The means before, seen and after, written alike wherever they stand."""
-        return apart(self.before.mean, self.evidence.mean, self.after.mean, *self.predicted.ends)
+        values = [self.before.mean, self.evidence.mean, self.after.mean, *self.predicted.ends]
+        return apart(*(0 if abs(value) < 1e-6 * self.after.sd else value for value in values))
 
     def news(self) -> str:
         seen, n = self.texts[1], len(self.outputs)
@@ -66,19 +67,18 @@ class Sample(NamedTuple):
         known = " Its mean is known, so this is only noise." if sd and not self.before.sd else ""
         return f"{words} {self.news()} We expected {expected}{usual}.{known}"
 
-    def landing(self) -> Chart:
+    def landing(self) -> list[Chart]:
         """Draw the outputs beneath the bell that was predicted for their average."""
-        outputs, seen, predicted = self.outputs[:MOST_DOTS], self.evidence.mean, self.predicted
-        # Single outputs may scatter so widely that the bell would be a spike among them.
-        reach = 16 * predicted.sd or np.inf
-        shown = np.clip(outputs, predicted.mean - reach, predicted.mean + reach)
+        outputs, seen, predicted = self.outputs, self.evidence.mean, self.predicted
         bell = predicted.mean + predicted.sd * (z := np.linspace(-3.2, 3.2, 65))
-        is_many = len(self.outputs) > 1
-        came = "their average" if is_many else "the output"
+        # Many outputs scatter so widely that the bell would be a spike among them.
+        are_apart = len(outputs) > MOST_DOTS or np.ptp(outputs) > 45 * predicted.sd > 0
+        are_beneath = len(outputs) > 1 and not are_apart
+        came = "their average" if len(outputs) > 1 else "the output"
         chart = Chart(
-            f"{plural(len(self.outputs), 'new output')} of {self.place}",
-            Scale.of(self.output, shown, bell, seen),
-            BARE._replace(low=-0.5 if is_many else -0.2, high=1.3),
+            f"{plural(len(outputs), 'new output')} of {self.place}",
+            Scale.of(self.output, outputs if are_beneath else [], bell, seen),
+            BARE._replace(low=-0.5 if are_beneath else -0.12, high=1.3),
         )
         height, usual = np.exp(-(z**2) / 2), np.abs(z) < 2.01
         chart.area(bell[usual], 0, height[usual], BEFORE, 0.35, name="predicted")
@@ -90,17 +90,16 @@ class Sample(NamedTuple):
         chart.label(predicted.mean, 1, f"expected: {self.texts[0]}", GREY, "n ne nw")
         side = "e ne w" if seen > predicted.mean else "w nw e"
         chart.label(seen, 0.6, f"{came}: {self.texts[1]}", SAMPLED, side)
-        if is_many:
-            lanes = -0.14 - 0.28 * stagger(outputs)
-            for way, marker in enumerate("<o>", start=-1):
-                these = np.sign(outputs - shown) == way
-                name = "" if way else "outputs"
-                chart.dots(shown[these], lanes[these], SAMPLED, 7, marker, alpha=0.55, name=name)
-            is_all = len(outputs) == len(self.outputs)
-            chart.key("●", SAMPLED, "each output" if is_all else f"the first {MOST_DOTS}")
-            if (shown != outputs).any():
-                chart.key("▶", SAMPLED, "further out")
-        return chart
+        if are_beneath:
+            chart.dots(
+                outputs, -0.14 - 0.28 * stagger(outputs), SAMPLED, 7, alpha=0.55, name="outputs"
+            )
+            chart.key("●", SAMPLED, "each output")
+        return (
+            [chart, histogram("The outputs themselves, on a wider axis", outputs)]
+            if are_apart
+            else [chart]
+        )
 
     def lesson(self) -> str:
         """Say what we now think, and then by the numbers."""
@@ -162,6 +161,16 @@ class Sample(NamedTuple):
             chart.key("➜", BELIEF, f"the estimate moves {amount} the way to the new outputs")
 
 
+def histogram(title: str, values: Array) -> Chart:
+    x = Scale.of("", values)
+    counts, edges = np.histogram((values - x.low) / x.span, 40, (0, 1))
+    edges = x.low + edges * x.span
+    chart = Chart(title, x, BARE._replace(high=counts.max()), 0.42)
+    chart.boxes(edges[:-1], edges[1:], 0, counts, SAMPLED, alpha=0.55, name="outputs")
+    chart.upright(values.mean())
+    return chart
+
+
 def stagger(values: Array) -> Array:
     """Return a height from 0 to 1 for each value, so that equal ones do not hide each other."""
     return np.arange(len(values)) * 0.618 % 1
@@ -190,5 +199,5 @@ def interval(
         chart.dots(mean, row, colour, 11, marker)
     else:
         text += ", off the scale"
-    chart.label(mean, row, text, colour, "n ne nw s e w")
+    chart.label(mean, row + 0.04, text, colour, "n ne nw s e w")
     chart.named[name] = np.array([normal.mean, *normal.ends])

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, ClassVar
 
@@ -12,6 +12,7 @@ from robustrs.arrays import Array
 from robustrs.checks import whole
 from robustrs.labels import plural, spoken
 from robustrs.methods import Policy
+from robustrs.plots import style
 from robustrs.plots.chart import Chart
 from robustrs.plots.paint import paint
 from robustrs.plots.sheet import WIDTH, Sheet
@@ -45,6 +46,7 @@ class Frame:
     close_up: list[Chart]
     is_narrow: bool = False  # one above the other, in half the width
     footnote: str = ""
+    zoom: float = field(default_factory=style.zoom)
 
     @property
     def description(self) -> str:
@@ -55,11 +57,13 @@ class Frame:
     def sheet(self, captioned: bool = False) -> Sheet:
         caption = (self.heading, self.sentence) if captioned else ()
         if not self.is_narrow:
-            return Sheet([self.overview, self.close_up], caption, self.footnote)
+            return Sheet([self.overview, self.close_up], caption, self.footnote, zoom=self.zoom)
         firsts = [
             replace(column[0], share=1) for column in (self.overview, self.close_up) if column
         ]
-        return Sheet([firsts if self.close_up else self.overview], caption, width=WIDTH // 2)
+        return Sheet(
+            [firsts if self.close_up else self.overview], caption, "", WIDTH // 2, self.zoom
+        )
 
     def png(self, captioned: bool = False) -> bytes:
         """Paint the frame, quickly."""
@@ -178,10 +182,10 @@ class Story(ABC):
             belief.update(entry.pair, entry.outputs)
             yield self.answer(belief)
 
-    def landmarks(self) -> list[Any]:
-        """Return a few beliefs from along the run, to choose axes that suit all of it."""
-        places = np.unique(np.geomspace(1, len(self.run.steps) + 1, 5).round().astype(int) - 1)
-        return [self.run.steps.belief_after(place) for place in places]
+    def landmarks(self) -> Iterator[tuple[int, Any]]:
+        """Yield a few positions along the run with their beliefs, to choose axes that suit it."""
+        for place in np.unique(np.geomspace(1, len(self.run.steps) + 1, 5).round().astype(int) - 1):
+            yield place, self.run.steps.belief_after(place)
 
 
 def is_replayed(step: Step) -> bool:

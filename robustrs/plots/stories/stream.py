@@ -16,7 +16,15 @@ from robustrs.methods import Turn
 from robustrs.methods.elimination import Verdict, difference_variance
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BEFORE, BELIEF, GREY, INK, INPUT, LEADER, SAMPLED, TRUTH
-from robustrs.plots.stories.sample import MOST_DOTS, Normal, Sample, interval, rows, stagger
+from robustrs.plots.stories.sample import (
+    MOST_DOTS,
+    Normal,
+    Sample,
+    histogram,
+    interval,
+    rows,
+    stagger,
+)
 from robustrs.plots.stories.story import Story
 from robustrs.plots.style import shorten
 from robustrs.plots.view import looks_best
@@ -88,7 +96,7 @@ class StreamStory(Story):
         chart.key("▲", SAMPLED, "gap too large")
         chart.key("■", BAND, "band: noise")
         if any(duels.input_share.any() for duels in both):
-            chart.key("■", DATA, "band: too few data")
+            chart.key("■", DATA, "band: real data")
         is_roomy = len(labels.alternatives) <= 12
         for i in np.setdiff1d(np.arange(len(labels.alternatives)), among):
             chart.column(i, BEFORE, 0.15)
@@ -117,14 +125,15 @@ class StreamStory(Story):
             )
             chart.dots(who + 0.2, exact, TRUTH, 8, "x", name="truth")
             chart.key("✕", TRUTH, "truth")
-        for k in range(len(who) if is_roomy else 0):
+        is_closest = who == who[np.argmin(duels.band - duels.gap)]
+        for k in np.flatnonzero(is_closest | (len(labels.alternatives) <= 8)):
             rival = shorten(
-                labels.alternatives[duels.rival[k]], max(2, 40 // len(labels.alternatives))
+                labels.alternatives[duels.rival[k]], max(5, 40 // len(labels.alternatives))
             )
             chart.label(
                 who[k],
                 max(top[k], duels.gap[k]) + 0.05 * y.span,
-                f"v{'s ' if len(labels.alternatives) < 9 else ' '}{rival}",
+                f"vs {rival}",
                 INK,
                 "c",
                 11,
@@ -168,19 +177,15 @@ class StreamStory(Story):
             arrived = f"{count} of the real input arrived, and updated the simulator. "
         window = self.policy.window(before) if before.stage else None  # type: ignore[attr-defined]
         if window is None or window.replications < 2:
-            chart = Chart(
-                f"The first outputs: the {what}", Scale.of(what, differences), Scale("", -1, 1, ())
-            )
-            chart.dots(
-                differences[:MOST_DOTS],
-                -0.2 - 0.6 * stagger(differences[:MOST_DOTS]),
-                SAMPLED,
-                7,
-                alpha=0.55,
-            )
-            chart.dots(differences.mean(), 0.1, SAMPLED, 12, "D", name="average")
+            chart = histogram(f"The first outputs: the {what}", differences)
+            chart.share, chart.x = 1, chart.x._replace(label=what)
+            chart.y = chart.y._replace(high=1.2 * chart.y.high)
             chart.label(
-                differences.mean(), 0.1, f"their average: {written(differences.mean())}", SAMPLED
+                differences.mean(),
+                chart.y.high,
+                f"their average: {written(differences.mean())}",
+                SAMPLED,
+                "n",
             )
             words = f"With nothing yet to predict it from, the {what} averaged {written(differences.mean())}."
             return arrived + words, [chart, *charts]
@@ -189,13 +194,14 @@ class StreamStory(Story):
         gap = as_loss(window.mean[a] - window.mean[b], before.maximize)
         expected = Normal(gap, noise / window.replications**0.5)
         sample = Sample(what, what, differences, noise, expected, expected)
-        chart = sample.landing()
+        chart, *wider = sample.landing()
+        charts = wider + charts
         chart.title = f"{plural(len(differences), 'new output')} each, as differences"
         chart.keys[0] = (*chart.keys[0][:2], "95% range, by noise alone")
         seen, so_far = apart(differences.mean(), gap)
         way = "larger" if differences.mean() > gap else "smaller"
         if abs(differences.mean() - gap) <= 2 * sample.predicted.sd:
-            words = f"The {what} came out within the usual noise"
+            words = f"The {what} came out much as in earlier stages"
         else:
             hint = ", as it may when the input has moved" * bool(arrived)
             words = f"The {what} came out {way} than noise alone explains{hint}"
@@ -282,7 +288,7 @@ class StreamStory(Story):
         seen = [estimate for estimate in (old, new) if estimate.count]
         mean = " → ".join(apart(*(e.mean for e in seen)))
         sd = " → ".join(apart(*((e.scatter[0, 0] / e.count) ** 0.5 for e in seen)))
-        chart.label(new.mean, 0.55, f"all so far: mean {mean}, sd {sd}", INK, "n")
+        chart.label(new.mean, 0.55, f"the input so far: mean {mean}, sd {sd}", INK, "n")
         return [chart]
 
     def _pair(self, step: Step) -> tuple[int, int]:

@@ -41,14 +41,14 @@ class TableStory(Story):
         true_means = self.truth if truth else None
         y = Scale.of(
             labels.output,
-            self._reach,
+            self._reach(step.number - 1 if step else 0),
             *map(self._ends, states),
             [] if true_means is None else true_means,
         )
         # The star has a lane below the estimates, and the sampled pair's name one above.
         y = y._replace(low=y.low - 0.12 * y.span, high=y.high + 0.14 * y.span)
         chart = Chart(f"What we believe: mean {labels.output}", pairs.scale(bare=True), y)
-        chart.title += " ± 2 sd" * pairs.are_few
+        chart.title += " ± 2 sd" if pairs.are_few else " (± 2 sd for one)" * bool(step)
         x, mean, sd = pairs.x, belief.mean, belief.sd
         if step:
             chart.column(step.pair.alternative, SAMPLED)
@@ -65,7 +65,7 @@ class TableStory(Story):
             chart.key("━", INK, criterion.name.replace("-", " "))
         else:
             chart.key("●", BELIEF, "estimate")
-        self.star(chart, self.answer(belief), y.low + 0.06 * y.span)
+        self.star(chart, self.answer(belief), y.low + 0.06 * y.span, "looks best", step)
         if true_means is not None:
             exact = criterion.values(true_means, maximize=belief.maximize)
             chart.dots(
@@ -86,10 +86,13 @@ class TableStory(Story):
             chart.label(step.pair.alternative, y.high, pairs.name(step.pair), SAMPLED, "n")
         return chart
 
-    def star(self, chart: Chart, i: int, y: float, meaning: str = "looks best") -> None:
+    def star(self, chart: Chart, i: int, y: float, meaning: str, step: Step | None) -> None:
+        """Mark the leader. Its label points away from the sample, if there is room."""
         chart.dots(i, y, LEADER, 19, "*", name="leader")
-        side = 1 if i < (chart.x.low + chart.x.high) / 2 else -1  # towards the middle
-        chart.label(i + side * chart.x.span / 100, y, meaning, LEADER, "e" if side > 0 else "w", 13)
+        across = (i - chart.x.low) / chart.x.span
+        is_east = across < 0.25 or (across < 0.75 and not (step and step.pair.alternative > i))
+        x = i + chart.x.span / (100 if is_east else -100)
+        chart.label(x, y, meaning, LEADER, "e" if is_east else "w", 13)
 
     def scores(self, step: Step | None) -> Chart:
         """Draw every pair's score, as it was when the step's decision was taken."""
@@ -118,7 +121,7 @@ class TableStory(Story):
 
     def came_back(self, step: Step) -> tuple[str, list[Chart]]:
         sample = self.sample(step)
-        return sample.surprise(), [sample.landing()]
+        return sample.surprise(), sample.landing()
 
     def changed(self, step: Step) -> tuple[str, list[Chart]]:
         sample, linked = self.sample(step), self.knock_on(step)
@@ -135,7 +138,7 @@ class TableStory(Story):
         move = f"stays at {now}" if was == now else f"goes from {was} to {now}"
         if isinstance(criterion, WorstCase):
             old, new = (belief.loss[i].argmax() for belief in states)
-            move += f", {'still' if old == new else 'now'} under {labels.column(new)}"
+            move += f", now under {labels.column(new)}" if old != new else ""
         return f"{capital(labels.row(i))}'s {criterion.label(labels.output)} {move}."
 
     def consequence(self, step: Step) -> str:
@@ -186,9 +189,16 @@ class TableStory(Story):
     def verdict(self, belief: Belief, truth: bool) -> str:
         return looks_best(self.run, self.answer(belief), truth)
 
+    def _reach(self, position: int) -> Array:
+        """Return what the axis must hold from here on. It closes in only at a few landmarks."""
+        places = np.array(list(self._landmark_ends))
+        return np.array([*self._landmark_ends.values()])[
+            places.searchsorted(max(position, 0), "right") - 1 :
+        ]
+
     @cached_property
-    def _reach(self) -> Array:
-        return np.array([self._ends(belief) for belief in self.landmarks()])
+    def _landmark_ends(self) -> dict[int, tuple[float, float]]:
+        return {place: self._ends(belief) for place, belief in self.landmarks()}
 
     def _ends(self, belief: Belief) -> tuple[float, float]:
         reach = 2 * belief.sd * self.pairs.are_few

@@ -7,7 +7,7 @@ import numpy as np
 from robustrs.arrays import Array
 from robustrs.beliefs import Belief
 from robustrs.labels import apart, capital, written
-from robustrs.methods.most_probable_best import BalanceDecision, log_improvement
+from robustrs.methods.most_probable_best import BalanceDecision, MostProbableBest, log_improvement
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BELIEF, COUNT, GREY, INK, SAMPLED, SCORE, TRUTH
 from robustrs.plots.stories.sample import rows
@@ -37,18 +37,21 @@ class VotesStory(TableStory):
         ):
             x, top = i[these], height[these]
             chart.boxes(x - 0.4, x + 0.4, top - 0.92, top - 0.02, colour, name=name)
+        piles = votes.sum(axis=1)
         if step and beat == CHANGED:
             was = self._votes(step.before)[:, step.pair.scenario]
             for left in np.flatnonzero(was & ~votes[:, step.pair.scenario]):
-                top = votes[left].sum()
-                chart.boxes(left - 0.4, left + 0.4, top + 0.08, top + 0.95, GREY, hollow=True)
-                chart.label(left, top + 0.95, "it was here", GREY, "n ne nw")
+                piles[left] = top = piles[left] + 1
+                chart.boxes(left - 0.4, left + 0.4, top - 0.92, top - 0.05, GREY, hollow=True)
+                chart.label(
+                    left, top - 0.48, "was here" * (len(votes) <= 6 and most <= 10), GREY, "c", 12
+                )
         if most <= 10 and len(votes) <= 12:
             for x, scenario, top in zip(i, j, height, strict=True):
                 name = shorten(labels.scenarios[scenario], max(3, 42 // len(votes)))
                 chart.label(x, top - 0.47, name, "white", "c", 12 if most > 6 else 14)
         leader = self.answer(belief)
-        self.star(chart, leader, votes[leader].sum() + 0.1 * most, "leads")
+        self.star(chart, leader, piles[leader] + 0.1 * most, "leads", step)
         if step:
             chart.key("■", SAMPLED, f"ballot of {shorten(labels.column(step.pair.scenario), 20)}")
         else:
@@ -63,8 +66,12 @@ class VotesStory(TableStory):
             return super().scores(step)
         with np.errstate(divide="ignore"):
             weakness = 1 / np.abs(step.scores)
-        title = "Score: weakness of each challenge to a ballot"
+        (challenger, j), names = step.decision.weakest, self.labels.alternatives
+        title = "Score: how strong each challenge to a ballot is"
         chart = self.strip(title, weakness, step.decision.weakest, SCORE)
+        duel = [shorten(names[i], 10) for i in (challenger, step.decision.ballot.winners[j])]
+        label = chart.labels[0]
+        chart.labels[0] = label._replace(text="{} challenges {}: {}".format(*duel, label.text))
         return chart
 
     def why(self, step: Step) -> tuple[str, list[Chart]]:
@@ -79,6 +86,9 @@ class VotesStory(TableStory):
         winner, sampled = decision.ballot.winners[j], step.pair.alternative
         title = f"The weakest ballot is that of {self.labels.column(j)}"
         chart = self.scenario(step.before, j, title)
+        chart.key("", INK, "Evidence: gap² / (2 × its variance).")
+        if isinstance(self.policy, MostProbableBest):
+            chart.key("", INK, "Weight: upsets like it that would catch the leader.")
         chart.column(sampled, SAMPLED, name="sampled")
         chart.level(mean[winner, j], GREY)
         roles = {winner: "winner", challenger: "challenger"}
@@ -86,7 +96,7 @@ class VotesStory(TableStory):
         for (i, role), text in zip(roles.items(), apart(*mean[list(roles), j]), strict=True):
             colour = SAMPLED if i == sampled else INK
             chart.dots(i, mean[i, j], colour, 10, "D" if i == sampled else "o", name=role)
-            chart.label(i, chart.y.high, f"{role}: {text}", colour, "n s", 13)
+            chart.label(i, chart.y.high, f"{role} at {text}", colour, "n s", 13)
         return step.reason, [chart, self._whom(step, decision, roles[sampled])]
 
     def _whom(self, step: Step, decision: BalanceDecision, role: str) -> Chart:
@@ -137,9 +147,8 @@ class VotesStory(TableStory):
         chart = self.scenario(step.after, j, f"{capital(self.labels.column(j))} now")
         chart.share, chart.y = 0.7, chart.y._replace(label="")
         chart.level(mean[winner, j], GREY)
-        chart.dots(i, step.before.mean[i, j], GREY, hollow=True)
         chart.dots(i, mean[i, j], SAMPLED, 9, "D")
-        chart.label(winner, chart.y.high, f"winner: {written(mean[winner, j])}", INK, "n", 13)
+        chart.label(winner, chart.y.high, f"winner at {written(mean[winner, j])}", INK, "n", 13)
         return [chart]
 
     def goal(self) -> str:
@@ -156,4 +165,4 @@ class VotesStory(TableStory):
 
     @cached_property
     def _most(self) -> int:
-        return max(self._votes(belief).sum(axis=1).max() for belief in self.landmarks())
+        return max(self._votes(belief).sum(axis=1).max() for _, belief in self.landmarks())

@@ -1,0 +1,31 @@
+import nbformat
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+
+from robustrs.course.server import STATE, WIDGET, keep_stills
+
+
+def shown(model, words, **more):
+    return new_output("display_data", {WIDGET: {"model_id": model}, "text/plain": words, **more})
+
+
+def test_saving_drops_only_what_could_not_reopen():
+    outputs = [
+        shown("stepper", "Step 1.", **{"image/png": "AAAA"}),
+        shown("bar", "Comparing  40%"),
+        shown("dead", "IntSlider()"),
+        shown("stored", "IntSlider()"),
+        new_output("stream", text="my notes"),
+    ]
+    state = {"widgets": {STATE: {"state": {"stored": {}, "stepper": {}}}}}
+    notebook = new_notebook(cells=[new_code_cell("mine", outputs=outputs)], metadata=state)
+    keep_stills(notebook)
+    nbformat.validate(notebook)
+    still, dead, stored, notes = notebook.cells[0].outputs
+    assert still.data == {"image/png": "AAAA", "text/plain": "Step 1."}
+    assert still.metadata["image/png"]["alt"] == "Step 1."
+    assert "Run this cell" in dead.data["text/plain"] and WIDGET not in dead.data
+    assert WIDGET in stored.data and notebook.metadata == state and notes.text == "my notes"
+
+    notebook.cells[0].outputs.remove(stored)
+    keep_stills(notebook)
+    assert notebook.metadata == {}
