@@ -83,7 +83,7 @@ def rounded(value: float, error: float) -> str:
 
 
 def written(value: float, digits: int = 3) -> str:
-    """Write a number as one would on a board: "0.00042", "−0.3", "12,500"."""
+    """Write a number as one would on a board: "0.00042", "−0.300", "12,500"."""
     if value == 0 or not math.isfinite(value):
         return "0" if value == 0 else f"{value}".replace("inf", "∞").replace("-", "−")
     power = math.floor(math.log10(abs(value)))
@@ -112,18 +112,16 @@ def is_negligible(log: float, scale: float) -> bool:
 
 def worth(log: float, scale: float) -> str:
     """Write ``exp(log)``, or say that it is negligible."""
-    return (
-        "almost zero" if log > -math.inf and is_negligible(log, scale) else written(math.exp(log))
-    )
+    if log > -math.inf and is_negligible(log, scale):
+        return "almost zero"
+    return written(math.exp(log))
 
 
 def against(name: str, log: float, other_name: str, other_log: float, scale: float) -> str:
     """Compare a winning score with another, given their logarithms and a typical size."""
     if not is_negligible(log, scale):
         score, other = apart(math.exp(log), math.exp(other_log))
-        other = (
-            "almost zero" if other_log > -math.inf and is_negligible(other_log, scale) else other
-        )
+        other = worth(other_log, scale) if is_negligible(other_log, scale) else other
         return f"{name} is {score}; {other_name} is {other}."
     if log == -math.inf:
         return f"{name} is zero, and so is {other_name}."

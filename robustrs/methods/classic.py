@@ -101,12 +101,11 @@ class OCBA(Policy):
             why = f"noise could hide that it beats the leader, {labels.row(leader)}, and it"
         else:
             why = f"it looks worse than the leader, {labels.row(leader)}, but it"
-        had = belief.counts[pair]
-        target = had + decision.scores[pair]
+        had, total = belief.counts[pair], belief.counts.sum() + round(decision.scores.sum())
         return (
             f"Sample {labels.pair(pair)}: {why} is furthest behind its target share. That is "
-            f"{written(100 * self.shares(belief)[pair])}% of the {belief.counts.sum() + round(decision.scores.sum()):,} replications after this step, or {target:,.1f}, and it "
-            f"has had {had:,}."
+            f"{written(100 * self.shares(belief)[pair])}% of the {total:,} replications after this "
+            f"step, or {had + decision.scores[pair]:,.1f}, and it has had {had:,}."
         )
 
 

@@ -45,7 +45,7 @@ class Verdict(Decision):
         return np.where(np.eye(len(self.behind)), np.inf, self.bands.width - self.behind)
 
     def closest_call(self) -> tuple[int, int]:
-        """Return the design with least room and the rival that presses it, as places among ``S``."""
+        """Return the design with least room and the rival that presses it, among the ``S``."""
         i, j = np.unravel_index(self.room().argmin(), self.room().shape)
         return int(i), int(j)
 
@@ -131,10 +131,8 @@ class Elimination(Policy):
         gap, band = apart(decision.behind[i, j], decision.bands.width[i, j])
         numbers = f"The gap is {gap}, and their band is {band}."
         if gone := len(alive) - len(stay):
-            others = f" So {'does' if gone == 2 else 'do'} {plural(gone - 1, 'other')}." * (
-                gone > 1
-            )
-            words = f"{capital(one)} trails {rival} by more than chance can explain, and leaves.{others}"
+            words = f"{capital(one)} trails {rival} by more than chance can explain, and leaves"
+            words += f", along with {plural(gone - 1, 'other')}." if gone > 1 else "."
         else:
             words = (
                 "Nobody leaves: no gap is more than chance can explain. The closest call is "

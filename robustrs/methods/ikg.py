@@ -137,12 +137,11 @@ class IKG(CovariatePolicy):
         cost = self.problem.cost
         is_priced = self.heed_cost and (callable(cost) or bool(np.any(cost != 1)))
         scale = belief.surfaces.prior.variance**0.5
-        lead = against(
-            "Its IKG", scores[-1], f"the next {labels.alternative}'s best", scores[-2], scale
-        )
+        rival = f"the next {labels.alternative}'s best"
         return (
             f"{opening}: of the places searched, news from here is expected to improve the rule "
-            f"most{', for its price' * is_priced}, on average over the cases that it will meet. {lead}"
+            f"most{', for its price' * is_priced}, on average over the cases that it will meet. "
+            + against("Its IKG", scores[-1], rival, scores[-2], scale)
         )
 
 

@@ -143,9 +143,9 @@ class ContextualOCBA(Policy):
         score = written(1 / (weight * evidence) if evidence else np.inf)
         matters = " in a way that matters" * (type(self).weights is not ContextualOCBA.weights)
         return (
-            f"{opening}: its ballot is the likeliest to be wrong{matters}. It goes to {holder}, but "
-            f"{challenger} is close, given the noise. {capital(why)}. The challenge scores 1 / (weight "
-            f"{written(weight)} × evidence {written(evidence)}) = {score}."
+            f"{opening}: its ballot is the likeliest to be wrong{matters}. It goes to {holder}, "
+            f"but {challenger} is close, given the noise. {capital(why)}. The challenge scores "
+            f"1 / (weight {written(weight)} × evidence {written(evidence)}) = {score}."
         )
 
 

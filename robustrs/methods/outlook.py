@@ -69,7 +69,7 @@ class Outlook:
         return columns[:, self.c].take(self._j, 1) - flat.take(self._i * scenarios + self._j, 1)
 
     def log_switches(self, moves: Array) -> Array:
-        """Return the log of (24), the expected number that enter or leave the set, shape ``(P,)``."""
+        """Return the log of (24), how many are expected to change sides, shape ``(P,)``."""
         return np.logaddexp.reduce(self.prospects(moves).log_switch, axis=-1, initial=-np.inf)
 
     def prospects(self, moves: Array) -> Prospects:

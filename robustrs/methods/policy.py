@@ -120,13 +120,11 @@ class Policy(ABC):
 
     def _lead(self, belief: Belief, decision: Decision) -> str:
         """Give the highest score and the next."""
-        name, scores = (
-            f"Its {self.score_name}",
-            (decision.scores[decision.pair], _others(decision).max()),
-        )
+        name, top = f"Its {self.score_name}", decision.scores[decision.pair]
+        following = _others(decision).max()
         if self.log_scores:
-            return against(name, scores[0], "the next highest", scores[1], belief.sd.max())
-        return "{} is {}; the next highest is {}.".format(name, *apart(*scores))
+            return against(name, top, "the next highest", following, belief.sd.max())
+        return "{} is {}; the next highest is {}.".format(name, *apart(top, following))
 
     def __repr__(self) -> str:
         arguments, options = self.made_with

@@ -139,19 +139,22 @@ class SRSI(Policy):
         alone, paired = decision.alone.max(), decision.paired.max()
         if max(alone, paired) == -np.inf:
             return f"{opening}: no sample could change the set, and none has had fewer samples."
-        prospects = self.prospects(belief, decision)
-        is_candidate = decision.pair.alternative == self.criterion.position
-        offer = "the candidate is least known" if is_candidate else OFFERS[self.rule]
+        prospects, (i, j) = self.prospects(belief, decision), decision.pair
         rival = prospects.rivals[prospects.log_switch.argmax()]
-        way = (
-            "out of" if self.criterion.members(*self.criterion.believed(belief))[rival] else "into"
+        is_member = self.criterion.members(*self.criterion.believed(belief))[rival]
+        offer = (
+            "the candidate is least known" if i == self.criterion.position else OFFERS[self.rule]
         )
-        why = f"no sample is likelier to change the risk set, above all by moving {labels.row(rival)} {way} it. {capital(labels.column(decision.pair.scenario))} is where {offer}"
-        name = "Its score"
+        why = (
+            "no sample is likelier to change the risk set, above all by moving "
+            f"{labels.row(rival)} {'out of' if is_member else 'into'} it. "
+            f"{capital(labels.column(j))} is where {offer}."
+        )
         if decision.partner:
-            lead = against(name, paired, "the best for a sample alone", alone, 1)
-            return f"{opening}, then the candidate there in the next step: {why}. {lead}"
-        return f"{opening} alone: {why}. {against(name, alone, 'the best for a joint sample', paired, 1)}"
+            lead = against("Its score", paired, "the best for a sample alone", alone, 1)
+            return f"{opening}, then the candidate there in the next step: {why} {lead}"
+        lead = against("Its score", alone, "the best for a joint sample", paired, 1)
+        return f"{opening} alone: {why} {lead}"
 
     def prospects(self, belief: Any, decision: RiskDecision) -> Prospects:
         """Return what the chosen sample may do to each rival's probability; ``P`` is 1."""

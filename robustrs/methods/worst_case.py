@@ -13,7 +13,7 @@ import numpy as np
 from robustrs.arrays import Array, Pair, Seed, at
 from robustrs.beliefs import Belief, CorrelatedNormal, Tally
 from robustrs.checks import whole
-from robustrs.labels import Labels, against, is_negligible, written
+from robustrs.labels import Labels, against, is_negligible, plural, worth, written
 from robustrs.methods.criteria import WorstCase, best_rival
 from robustrs.methods.policy import Decision, Policy, Turn, decides_as, highest
 from robustrs.normal import envelope, log_excess, log_expected_gain, log_sum
@@ -65,9 +65,7 @@ class NKG(_WorstCasePolicy):
         # Rank in log space: the largest gain or, if nothing gains, the smallest loss.
         any_gain = (sign > 0).any(axis=(-2, -1), keepdims=True)
         rank = np.where(any_gain, np.where(sign > 0, log_size, -np.inf), -log_size)
-        return _SignedDecision(
-            sign * np.exp(log_size), highest(rank, belief.counts), sign, log_size
-        )
+        return SignedDecision(sign * np.exp(log_size), highest(rank, belief.counts), sign, log_size)
 
     def _signed_log(self, belief: Belief, n: int) -> tuple[Array, Array]:
         """Return the sign of ν and the log of its size.
@@ -97,41 +95,41 @@ class NKG(_WorstCasePolicy):
         return np.where(matters, sign, 0), np.where(matters, log_size, -np.inf)
 
     def explain(self, belief: Belief, decision: Decision, labels: Labels) -> str:
-        assert isinstance(decision, _SignedDecision)
-        pair, scale = decision.pair, belief.sd.max()
-        lowest = Pair(*np.unravel_index(decision.scores.argmin(), decision.scores.shape))
-
-        def score(pair: Pair) -> str:
-            is_slight = decision.sign[pair] and is_negligible(decision.log_size[pair], scale)
-            return "almost zero" if is_slight else written(decision.scores[pair])
-
+        assert isinstance(decision, SignedDecision)
+        pair, score = decision.pair, decision.written(decision.pair, belief)
         opening = f"Sample {labels.pair(pair)}"
-        if decision.sign[pair] > 0 and not is_negligible(decision.log_size[pair], scale):
+        if (shunned := decision.shunned(belief)) is None:
             return (
                 f"{opening}: no sample is expected to improve the best worst case more. Its naive "
-                f"knowledge gradient is {score(pair)}."
+                f"knowledge gradient is {score}."
             )
-        if decision.sign[lowest] >= 0 or lowest == pair:
-            return (
-                f"{opening}: no sample promises a better worst case, and none scores higher. Its "
-                f"naive knowledge gradient is {score(pair)}."
-            )
-        why = (
-            "its mean is already known, so this is a waste. But "
-            if belief.variance[pair] == 0
-            else ""
-        )
+        waste = "its mean is known, so this is a waste. But " * bool(belief.variance[pair] == 0)
+        zeros = int(np.count_nonzero(decision.sign == 0))
+        tie = f" like {plural(zeros - 1, 'other')}" if zeros > 1 and not decision.sign[pair] else ""
         return (
-            f"{opening}: {why}no sample is expected to improve the best worst case, and {self.name} shuns those that risk more "
-            f"bad news than good. This one scores {score(pair)}{tie}, and {labels.pair(lowest)} scores "
-            f"{score(lowest)}."
+            f"{opening}: {waste}no sample is expected to improve the best worst case, and NKG "
+            f"shuns those that risk more bad news than good. This one scores {score}{tie}, and "
+            f"{labels.pair(shunned)} scores {decision.written(shunned, belief)}."
         )
 
 
 @dataclass(frozen=True)
-class _SignedDecision(Decision):
+class SignedDecision(Decision):
+    """A decision of NKG, with the ``sign`` and the ``log_size`` of scores that may underflow."""
+
     sign: Array
     log_size: Array
+
+    def shunned(self, belief: Belief) -> Pair | None:
+        """Return the lowest-scoring pair if the chosen one gains nothing, as when NKG stalls."""
+        lowest = Pair(*np.unravel_index(self.scores.argmin(), self.scores.shape))
+        is_slight = is_negligible(self.log_size[self.pair], belief.sd.max())
+        is_stalled = is_slight or self.sign[self.pair] < 0
+        return lowest if is_stalled and self.scores[lowest] < -abs(self.scores[self.pair]) else None
+
+    def written(self, pair: Pair, belief: Belief) -> str:
+        size = worth(self.log_size[pair], belief.sd.max())
+        return f"−{size}" if self.sign[pair] < 0 and size[0].isdigit() else size
 
 
 class MKG(_WorstCasePolicy):
@@ -162,13 +160,16 @@ class MKG(_WorstCasePolicy):
     def _motive(self, belief: Belief, decision: Decision, labels: Labels) -> str:
         if not decides_as(self, MKG):
             return super()._motive(belief, decision, labels)
-        return f"{_upset(belief, decision, labels)}, and no sample would teach more about the worst case of any {labels.alternative}, leading or not"
+        return (
+            f"{_upset(belief, decision, labels)}, and no sample would teach more about the worst "
+            f"case of any {labels.alternative}, leading or not"
+        )
 
 
 def _upset(belief: Belief, decision: Decision, labels: Labels) -> str:
     i, j = decision.pair
     if (worst := belief.loss[i].argmax()) == j:
-        return f"that looks like its worst {labels.scenario}, but good news would make another the worst"
+        return f"that looks like its worst {labels.scenario}, but good news could change that"
     return f"a surprise there could displace {labels.column(worst)} as its worst"
 
 
@@ -230,7 +231,9 @@ class MWKG(MKG):
         if weight == WEIGHT_FLOOR:
             why = "nothing is left to learn about those that carry weight, so the rest get a turn"
         else:
-            why = f"{_upset(belief, decision, labels)}, and no such news is worth more, once each {labels.alternative} is given its weight"
+            why = (
+                f"{_upset(belief, decision, labels)}, and no news is worth more, given the weights"
+            )
         name = "Its weight times its knowledge gradient"
         if not is_negligible(decision.scores[pair], belief.sd.max()):
             name += f", {written(weight)} × {written(np.exp(gain))},"

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustrs.arrays import Array
-from robustrs.plots.colours import INK
+from robustrs.plots.colours import INK, SAMPLED, TRUTH
 from robustrs.plots.style import padded
 
 
 class Scale(NamedTuple):
-    """An axis: numbered, or with ``names`` at ``first``, ``first + 1``, …; no names leave it bare."""
+    """An axis: numbered, or with ``names`` at ``first``, ``first + 1``, …, which may be none."""
 
     label: str
     low: float
@@ -41,6 +41,22 @@ class Scale(NamedTuple):
     def span(self) -> float:
         return self.high - self.low
 
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    def at(self, part: float) -> float:
+        """Return the value so far along, from 0 to 1."""
+        return self.low + part * self.span
+
+    def widened(self, below: float, above: float) -> "Scale":
+        """Return the axis with these parts of its length added, as room for labels."""
+        return self._replace(low=self.at(-below), high=self.at(1 + above))
+
+    def bare(self) -> "Scale":
+        """Return the axis without its label, to stand above another that has it."""
+        return self._replace(label="")
+
 
 BARE = Scale("", 0, 1, ())
 
@@ -56,9 +72,14 @@ class Mark(NamedTuple):
     alpha: float = 1
     hollow: bool = False
 
+    @property
+    def edge(self) -> float:
+        """The width of a dot's outline, which is all that there is of a cross."""
+        return 2.0 if self.style in "x|_" else 1.6 * self.hollow
+
 
 class Label(NamedTuple):
-    """Words beside a point, on the first of these ``sides`` that is clear: "n", "se", …"""
+    """Words beside a point, on the clearest of these ``sides``: "n", "se", …; with none, on it."""
 
     x: float
     y: float
@@ -86,7 +107,7 @@ class Chart:
         """Return a panel that says why it has nothing to draw."""
         chart = cls(title, share=share)
         for k, line in enumerate(lines):
-            chart.label(0.5, 0.5 + 0.12 * (len(lines) / 2 - k - 0.5) / share, line, sides="c")
+            chart.write(0.5, 0.5 + 0.12 * (len(lines) / 2 - k - 0.5) / share, line)
         return chart
 
     def __getitem__(self, name: str) -> Array:
@@ -195,6 +216,22 @@ class Chart:
         self.labels.append(
             Label(np.asarray(x).item(), np.asarray(y).item(), text, colour, sides, size)
         )
+
+    def write(self, x: float, y: float, text: str, colour: str = INK, size: float = 14) -> None:
+        """Centre words on a place that is known to be clear."""
+        if text:
+            self.label(x, y, text, colour, "", size)
+
+    def flag(self, x: float, text: str, colour: str = SAMPLED) -> None:
+        """Label a place along the top edge, where it hides least."""
+        self.label(x, self.y.high, text, colour, "n s")
+
+    def truth(self, x: ArrayLike, y: ArrayLike) -> None:
+        self.dots(x, y, TRUTH, 9, "x", name="truth")
+        self.key("✕", TRUTH, "truth")
+
+    def note(self, words: str) -> None:
+        self.key("", INK, words)
 
     def key(self, glyph: str, colour: str, words: str) -> None:
         """Explain, under the title, a mark that is too many to label."""

@@ -13,7 +13,8 @@ from PIL import Image
 
 from robustrs.plots.stills import beside  # noqa: F401  (users import it from here)
 from robustrs.plots.stories import story_of
-from robustrs.plots.stories.story import BEATS, CHANGED, Frame, Story
+from robustrs.plots.stories.frame import Frame
+from robustrs.plots.stories.story import BEATS, CHANGED, Story
 from robustrs.runs.archive import replacing
 
 

@@ -17,9 +17,9 @@ from robustrs.plots.chart import Scale
 from robustrs.plots.colours import INK
 from robustrs.plots.style import shorten
 
-TICK = 14  # pixels
+TICK, BASELINE = 14, 0.36  # pixels; and how far below its middle a line of type sits, by size
 UNITS = {-9: "billionths", -6: "millionths", -3: "thousandths", 3: "thousands", 6: "millions"}
-SIDES = {"c": (0, 0), "n": (0, 1), "s": (0, -1), "e": (1, 0), "w": (-1, 0)}
+SIDES = {"n": (0, 1), "s": (0, -1), "e": (1, 0), "w": (-1, 0)}
 SIDES |= {"ne": (1, 1), "nw": (-1, 1), "se": (1, -1), "sw": (-1, -1)}
 
 
@@ -45,6 +45,9 @@ class Words(NamedTuple):
         across, up = (self.size / 2, self.width / 2)[:: 1 if self.upright else -1]
         return self.x - across, self.x + across, self.y - up, self.y + up
 
+    def starting_at(self, x: float) -> "Words":
+        return self._replace(x=x + self.width / 2)
+
 
 @lru_cache(maxsize=64)
 def font(size: float, bold: bool) -> ImageFont.FreeTypeFont:
@@ -59,7 +62,7 @@ def width_of(text: str, size: float, bold: bool = False) -> float:
 
 
 def fitted(words: Words, room: float) -> Words:
-    """Make words fit: in type up to a quarter smaller, and only then by cutting out their middle."""
+    """Make words fit: in somewhat smaller type, and only then by cutting out their middle."""
     words = words._replace(text=" ".join(words.text.splitlines()))
     if words.width > room:
         words = words._replace(size=math.floor(words.size * max(room / words.width, 0.78)))
@@ -69,12 +72,13 @@ def fitted(words: Words, room: float) -> Words:
 
 
 def ticks(scale: Scale, length: float, across: bool) -> tuple[Sequence[float], list[str], str]:
-    """Return the ticks that fit along so many pixels, their texts, and any unit that they are in."""
+    """Return the ticks that fit along so many pixels, their texts, and any unit of those."""
     if scale.names is not None:
         kept, texts = _names(scale.names, length / scale.span, across)
         return [scale.first + k for k in kept], texts, ""
     count = int(np.clip(length // (75 if across else 32), 2, 6))
-    places = MaxNLocator(count, steps=[1, 2, 5, 10], integer=scale.whole).tick_values(*scale[1:3])
+    locator = MaxNLocator(count, steps=[1, 2, 5, 10], integer=scale.whole)
+    places = np.asarray(locator.tick_values(*scale.limits))
     step = places[1] - places[0]
     places = places[(places >= scale.low - step / 1e6) & (places <= scale.high + step / 1e6)]
     values, unit = np.round(places / step) * step, ""
@@ -97,7 +101,7 @@ def _names(names: Sequence[str], slot: float, across: bool) -> tuple[range, list
 
 
 def clear_place(
-    words: Words, sides: str, frame: Sequence[float], taken: Sequence[Words], ink: Array
+    words: Words, sides: str, frame: Array, taken: Sequence[Words], ink: Array
 ) -> Words:
     """Move ``words`` to one of the ``sides`` of their point, within ``frame``.
 
@@ -107,7 +111,7 @@ def clear_place(
     ways = np.array([SIDES[side] for side in sides.split()])
     rings = np.arange(3)[:, None, None] * 17 + 6
     centres = (words[:2] + ways * (half + rings)).reshape(-1, 2)
-    centres = np.clip(centres, np.add(frame[::2], half), np.subtract(frame[1::2], half))
+    centres = np.clip(centres, frame[::2] + half, frame[1::2] - half)
     cost = (np.arange(3)[:, None] * 3.5 + np.arange(len(ways)) * 0.3).ravel()
     offset = np.abs(ink - words[:2])
     near = ink[(offset < 2 * half + 45).all(axis=1) & (offset > 6).any(axis=1)]

@@ -1,7 +1,7 @@
 """Paint a sheet straight on to pixels.
 
-:meth:`Sheet.figure` gives the same picture, but nearly all its time goes into axes and type. Here
-there are no axes, and each piece of text is set only once.
+:mod:`robustrs.plots.figure` gives the same picture, but nearly all its time goes into axes and
+type. Here there are no axes, and each piece of text is set only once.
 """
 
 import math
@@ -19,9 +19,9 @@ from PIL import Image, ImageDraw
 from robustrs.arrays import Array
 from robustrs.plots.chart import Mark
 from robustrs.plots.colours import INK
-from robustrs.plots.lettering import Words, font
+from robustrs.plots.lettering import BASELINE, Words, font
 from robustrs.plots.quick_png import quick_png
-from robustrs.plots.sheet import DASHES, Placed, Sheet, edge_of, outline
+from robustrs.plots.sheet import DASHES, Placed, Sheet, outline
 
 
 def paint(sheet: Sheet) -> bytes:
@@ -53,7 +53,7 @@ def _paint_mark(canvas: Any, mark: Mark, transform: Affine2D, within: Bbox | Non
     pen, colour = canvas.new_gc(), to_rgba(mark.colour, mark.alpha)
     pen.set_clip_rectangle(within)
     pen.set_foreground(colour, isRGBA=True)
-    pen.set_linewidth(edge_of(mark) if mark.kind == "dots" else mark.size)
+    pen.set_linewidth(mark.edge if mark.kind == "dots" else mark.size)
     if mark.kind == "area":
         canvas.draw_path(pen, outline(mark.points), transform, None if mark.hollow else colour)
     elif mark.kind == "line":
@@ -69,7 +69,7 @@ def _paint_mark(canvas: Any, mark: Mark, transform: Affine2D, within: Bbox | Non
 @lru_cache(maxsize=64)
 def _shape(marker: str, size: float) -> tuple[Path, Any]:
     style = MarkerStyle(marker)
-    return style.get_path(), style.get_transform().scale(size)
+    return style.get_path(), style.get_transform() + Affine2D().scale(size)
 
 
 def _axis_lines(placed: Placed) -> Mark:
@@ -87,7 +87,7 @@ def _set_in_type(words: Words) -> Array:
     size = math.ceil(words.width) + 4, math.ceil(1.25 * words.size)
     ground = (255, 255, 255, 204) if words.backed else to_hex(words.colour) + "00"
     image = Image.new("RGBA", size, ground)
-    baseline = round(size[1] / 2 + 0.36 * words.size)
+    baseline = round(size[1] / 2 + BASELINE * words.size)
     ImageDraw.Draw(image).text(
         (2, baseline), words.text, to_hex(words.colour), font(words.size, words.bold), "ls"
     )

@@ -17,7 +17,9 @@ from robustrs.plots import story_of
 from robustrs.plots.sheet import HEIGHT
 from robustrs.plots.stills import beside
 from robustrs.plots.stories import board
-from robustrs.plots.stories.story import WHY, Frame
+from robustrs.plots.stories.frame import Frame
+from robustrs.plots.stories.story import WHY
+from robustrs.plots.stories.table import TableStory
 from robustrs.problems import Problem
 from robustrs.runs import Step, run, start
 from robustrs.runs.driver import draw_seed
@@ -44,11 +46,8 @@ class Game(Panel):
         **options: Any,
     ) -> None:
         super().__init__({})
-        self._given, self._seed, self._played = (
-            (problem, policy, options | {"budget": budget}),
-            draw_seed(rng),
-            0,
-        )
+        self._given = problem, policy, options | {"budget": budget}
+        self._seed, self._played = draw_seed(rng), 0
         self.scenario = widgets.Dropdown(
             layout={"width": "auto"}, style={"description_width": "initial"}
         )
@@ -81,7 +80,9 @@ class Game(Panel):
                 "OCBA(), say."
             )
         self.rival, self._played = rival, number + 1
-        self._options = options | {"criterion": rival.criterion} | rival.plan.options()
+        self._options: dict[str, Any] = (
+            options | {"criterion": rival.criterion} | rival.plan.options()
+        )
         self.moves: list[Pair] = []
 
         labels = problem.labels
@@ -121,9 +122,8 @@ class Game(Panel):
         policy = self.rival.policy.start(self.run.steps.belief_after(0), 0)
         decision = policy.decide(belief, Turn(n, 0))
         reason, pair = policy.explain(belief, decision, problem.labels), decision.pair
-        step = Step(
-            0, belief, belief, decision, pair, problem.objects(pair), np.zeros(n), reason, ""
-        )
+        number, objects = len(self.moves) + 1, problem.objects(pair)
+        step = Step(number, belief, belief, decision, pair, objects, np.zeros(n), reason, "")
         story = story_of(self.run, policy)
         overview, (_, close_up) = story.overview(belief, step, WHY, False), story.why(step)
         self._show([Frame(f"{spoken(policy.name)} would say:", reason, overview, close_up)])
@@ -144,7 +144,7 @@ class Game(Panel):
         return beside(*(frame.png(captioned=True) for frame in self._frames))
 
     def _board(self) -> Frame:
-        story, belief = story_of(self.run), self.run.belief
+        story, belief = _story(self.run), self.run.belief
         last = self.run.steps[-1] if self.moves else None
         left = plural(len(self.rival.steps) - len(self.moves), "move")
         each = plural(self.run.plan.per_step, "replication")
@@ -160,10 +160,12 @@ class Game(Panel):
         return Frame(heading, sentence, overview, close_up)
 
     def _final(self, player: Any) -> Frame:
-        charts = board.overview(story_of(player), player.belief, None, True)
+        charts = board.overview(_story(player), player.belief, None, True)
         name = spoken(player.policy.name)
         charts[0].title = f"{name}: {player.problem.labels.row(player.position)}"
-        return Frame("The budget is spent.", f"{name} chose {result(player)}", charts, [], True)
+        return Frame(
+            "The budget is spent.", f"{name} chose {_result(player)}", charts, [], is_narrow=True
+        )
 
     def _show(self, frames: list[Frame]) -> None:
         self._frames = frames
@@ -175,7 +177,13 @@ class Game(Panel):
             show(image, frame.png(), frame.description)
 
 
-def result(player: GridRun) -> str:
+def _story(player: GridRun) -> TableStory:
+    story = story_of(player)
+    assert isinstance(story, TableStory)
+    return story
+
+
+def _result(player: GridRun) -> str:
     """Say how good a run's choice truly is, in the problem's units."""
     problem, criterion, i = player.problem, player.criterion, player.position
     values = criterion.values(problem.true_means, maximize=problem.maximize)

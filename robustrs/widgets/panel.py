@@ -45,7 +45,9 @@ def show(image: widgets.Image, png: bytes, description: str) -> None:
 
 def caption(heading: str, *sentences: str, size: float = 0, lines: int = 4) -> str:
     """Return HTML with room for so many lines, so that what is below does not jump about."""
-    style = f"font-size: min({size or 16 * zoom():.0f}px, max(13px, {12 / lines:g}cqw)); line-height: 1.25; min-height: {1.25 * lines}em"
+    # On a narrow page the type shrinks with it, or the words would push the picture off the screen.
+    size_on_page = f"min({size or 16 * zoom():.0f}px, max(13px, {12 / lines:g}cqw))"
+    style = f"font-size: {size_on_page}; line-height: 1.25; min-height: {1.25 * lines}em"
     heading, text = html.escape(heading), html.escape(" ".join(sentences))
     return f'<div style="{style}"><b>{heading}</b><br>{text}</div>'
 

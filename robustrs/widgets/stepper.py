@@ -12,7 +12,8 @@ from robustrs.methods.policy import PolicyLike
 from robustrs.plots import View, png, story_of, view_of
 from robustrs.plots.sheet import HEIGHT
 from robustrs.plots.stills import beside, described
-from robustrs.plots.stories.story import CHANGED, Frame, Story
+from robustrs.plots.stories.frame import Frame
+from robustrs.plots.stories.story import CHANGED, Story
 from robustrs.plots.style import zoom
 from robustrs.runs import Run, run
 from robustrs.runs.driver import draw_seed

@@ -1,4 +1,4 @@
-"""The frames show the decision that was taken. Expected values are worked out here, from scratch."""
+"""The frames show the decision that was taken. Expected values are worked out from scratch."""
 
 import io
 import re
@@ -15,7 +15,7 @@ from robustrs.plots.stories.story import CAME_BACK, CHANGED, WHY
 
 
 def says(text, value):
-    """Whether some number in ``text`` is ``value``, to all the digits printed and at least three."""
+    """Whether a number in ``text`` is ``value``, to all the digits printed and at least three."""
     for token in re.findall(r"−?\d[\d,]*(?:\.\d+)?", text):
         number = float(token.replace(",", "").replace("−", "-"))
         slack = min(0.5 * 10.0 ** -len(token.partition(".")[2]), 0.0051 * abs(value))
@@ -345,7 +345,7 @@ def check_legible(run):
         ]
         sheets = [frame.sheet() for frame in told]
         if position:
-            assert len({(s.placed[0].frame, s.placed[0].chart.y[1:3]) for s in sheets}) == 1
+            assert len({(*s.placed[0].frame, *s.placed[0].chart.y[1:3]) for s in sheets}) == 1
         for frame, sheet in zip(told, sheets, strict=True):
             words = [w for placed in sheet.placed for w in placed.words]
             text = " ".join([frame.description, *(w.text for w in words)])

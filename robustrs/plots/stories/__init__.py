@@ -1,13 +1,15 @@
 """A step told in three beats: why here, what came back, what changed.
 
-Read :mod:`~robustrs.plots.stories.story` first. Each other file draws one method's reason.
+Read :mod:`~robustrs.plots.stories.story` first, then ``sample``, which has the second and third
+beats that all methods share, and ``table``, the simplest whole story.
 """
 
 from typing import Any
 
 from robustrs.methods import Policy, ProbabilityOfBest, RiskSet
 from robustrs.plots.stories.risk import RiskStory
-from robustrs.plots.stories.rule import LineStory, MapStory
+from robustrs.plots.stories.rule_line import LineStory
+from robustrs.plots.stories.rule_map import MapStory
 from robustrs.plots.stories.story import Story
 from robustrs.plots.stories.stream import StreamStory
 from robustrs.plots.stories.table import TableStory

@@ -5,7 +5,7 @@ import numpy as np
 from robustrs.beliefs import Belief
 from robustrs.labels import written
 from robustrs.plots.chart import Chart
-from robustrs.plots.colours import BELIEF, GREY, INK
+from robustrs.plots.colours import BELIEF, GREY
 from robustrs.plots.stories.story import CHANGED
 from robustrs.plots.stories.table import TableStory
 from robustrs.runs import Step
@@ -33,12 +33,11 @@ def choices(story: TableStory, belief: Belief, j: int) -> Chart:
     if len(labels.scenarios) == 1:
         return story.pairs.bars("Noise: the sd of one output", noise, None, BELIEF)
     chart = story.scenario(belief, j, f"You are looking at {labels.column(j)}, in grey on the left")
-    span = chart.y.span * 0.9
-    chart.y = chart.y._replace(low=chart.y.low - 0.3 * span)
+    chart.y = chart.y.widened(0.25, 0)
     is_roomy = len(noise) <= 6
     for i in range(0, len(noise), 1 + len(noise) // 13):
         words = "noise " * is_roomy + written(noise[i, j], 2)
-        chart.label(i, chart.y.low + 0.12 * span, words, GREY, "c", 12)
+        chart.write(i, chart.y.at(0.08), words, GREY, 12)
     if not is_roomy:
-        chart.key("", INK, "Beneath each: the noise, or sd of one output.")
+        chart.note("Beneath each: the noise, or sd of one output.")
     return chart

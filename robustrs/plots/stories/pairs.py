@@ -10,22 +10,21 @@ from robustrs.plots.style import shorten
 
 
 class Pairs:
+    """The places ``x``, of shape ``(M, K)``, on the axis ``scale``."""
+
     def __init__(self, labels: Labels) -> None:
         self.labels, alternatives, scenarios = (
             labels,
             len(labels.alternatives),
             len(labels.scenarios),
         )
+        self.scale = Scale.named(labels.alternative, labels.alternatives)
         self.width = 0.8 / scenarios
         within = (np.arange(scenarios) - (scenarios - 1) / 2) * self.width
         self.x = np.arange(alternatives)[:, None] + within
         self.ledges = np.arange(alternatives)[:, None] + [-0.42, 0.42]
         self.are_few = scenarios == 1 or self.x.size <= 40  # enough room for an interval each
         self.dot = 8 if self.x.size <= 24 else 5 if self.x.size <= 120 else 4
-
-    def scale(self, bare: bool = False) -> Scale:
-        """Return the axis; a ``bare`` one stands above another, which carries the label."""
-        return Scale.named("" if bare else self.labels.alternative, self.labels.alternatives)
 
     def name(self, pair: Pair) -> str:
         """Name a pair briefly enough for a label."""
@@ -37,10 +36,9 @@ class Pairs:
 
     def bars(self, title: str, values: Array, chosen: Pair | None, colour: str) -> Chart:
         """Draw a number for each pair, ``(M, K)``, and write out the chosen one's."""
-        y = Scale.of("", values, 0)
-        y = y._replace(high=y.high + 0.25 * y.span, whole=values.dtype.kind == "i")
+        y = Scale.of("", values, 0).widened(0, 0.25)._replace(whole=values.dtype.kind == "i")
         heights = np.clip(values, y.low if values.min() > -np.inf else 0, y.high)
-        chart = Chart(title, self.scale(), y._replace(low=0) if heights.min() >= 0 else y)
+        chart = Chart(title, self.scale, y._replace(low=0) if heights.min() >= 0 else y)
         if self.x.shape[1] > 1:  # stripes keep the alternatives apart
             odd = np.arange(1, len(values), 2)
             chart.boxes(odd - 0.5, odd + 0.5, chart.y.low, chart.y.high, BEFORE, alpha=0.12)

@@ -9,7 +9,7 @@ from robustrs.methods.policy import decides_as
 from robustrs.methods.worst_case import WeightedDecision
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BELIEF, COUNT, INK, SAMPLED, SCORE
-from robustrs.plots.stories.envelopes import best_envelope, capped_envelopes, worst_envelope
+from robustrs.plots.stories.envelopes import best_envelope, capped_envelope, worst_envelope
 from robustrs.plots.stories.pairs import Pairs
 from robustrs.plots.stories.sample import rows
 from robustrs.runs import Step
@@ -45,7 +45,7 @@ def reason_charts(policy: Policy, step: Step, pairs: Pairs) -> list[Chart]:
     if decides_as(policy, KG):
         return [best_envelope(step, labels)]
     if decides_as(policy, NKG):
-        return capped_envelopes(step, pairs)
+        return [capped_envelope(step, pairs)]
     if decides_as(policy, MKG):
         return [worst_envelope(step, labels, step.scores[step.pair])]
     if decides_as(policy, MWKG) and isinstance(step.decision, WeightedDecision):
@@ -54,32 +54,24 @@ def reason_charts(policy: Policy, step: Step, pairs: Pairs) -> list[Chart]:
         if not isinstance(policy, MAWKG):
             weights.title = "Weight: how much it seemed to matter at the start"
         return [envelope, weights]
-    scores = scores_of(policy, step)[1]
-    order = np.argsort(-scores, axis=None, kind="stable")[:6]
-    top = [
-        step.pair,
-        *(p for p in map(Pair, *np.unravel_index(order, scores.shape)) if p != step.pair),
-    ][:6]
-    return [
-        ranking(
-            policy, [pairs.name(pair) for pair in top], np.array([scores[pair] for pair in top])
-        )
-    ]
+    names = [pairs.name(Pair(*pair)) for pair in np.ndindex(step.scores.shape)]
+    chosen = int(np.ravel_multi_index(step.pair, step.scores.shape))
+    return [ranking(policy, names, scores_of(policy, step)[1].ravel(), chosen)]
 
 
-def ranking(policy: Policy, names: list[str], scores: Array, chosen: int = 0) -> Chart:
-    """Draw bare scores, and say that they are all there is to draw."""
-    chart = rows("The highest scores", Scale.of(policy.score_name, scores, 0), names)
-    chart.x = chart.x._replace(high=chart.x.high + 0.2 * chart.x.span)
-    chart.key("", INK, f"{spoken(policy.name)} gives scores, but no reason that can be drawn.")
-    y, ends = np.arange(len(names))[::-1], np.clip(scores, chart.x.low, chart.x.high)
-    chart.boxes(0, ends, y - 0.3, y + 0.3, SCORE, name="scores")
-    chart.boxes(0, ends[chosen], y[chosen] - 0.3, y[chosen] + 0.3, SAMPLED)
-    is_slight = (scores != 0) & (np.abs(scores) < 1e-6 * np.abs(ends).max())
-    for k, text in enumerate(
-        np.where(is_slight, "almost 0", apart(*np.where(is_slight, 0, scores)))
-    ):
-        chart.label(max(ends[k], 0), y[k], text, SAMPLED if k == chosen else INK, "e")
+def ranking(policy: Policy, names: list[str], scores: Array, chosen: int) -> Chart:
+    """Draw the chosen score above the five highest others, and say that this is all there is."""
+    top = list(dict.fromkeys([chosen, *np.argsort(-scores, kind="stable")[:6]]))[:6]
+    x = Scale.of(policy.score_name, scores[top], 0).widened(0, 0.2)
+    chart = rows("The highest scores", x, [names[k] for k in top])
+    chart.note(f"{spoken(policy.name)} gives scores, but no reason that can be drawn.")
+    ends = np.clip(scores[top], x.low, x.high)
+    is_slight = (ends != 0) & (np.abs(ends) < 1e-6 * x.span)
+    texts = np.where(is_slight, "almost 0", apart(*np.where(is_slight, 0, scores[top])))
+    for k, (end, text) in enumerate(zip(ends, texts, strict=True)):
+        row = len(top) - 1 - k
+        chart.boxes(0, end, row - 0.3, row + 0.3, SCORE if k else SAMPLED)
+        chart.label(max(end, 0), row, text, INK if k else SAMPLED, "e")
     return chart
 
 
@@ -88,12 +80,11 @@ def _targets(step: Step, pairs: Pairs) -> Chart:
     pair, had, x, half = step.pair, step.before.counts, pairs.x, 0.44 * pairs.width
     targets = had + step.scores
     y = Scale.up_to("replications", max(had.max(), targets.max()))
-    chart = Chart("Targets grow with closeness and with noise", pairs.scale(), y)
+    chart = Chart("Targets grow with closeness and with noise", pairs.scale, y)
     chart.bars(x, had, COUNT, 2 * half, name="so far")
     chart.boxes(x[pair] - half, x[pair] + half, had[pair], targets[pair], SAMPLED, name="shortfall")
-    chart.line(
-        x.reshape(-1, 1) + [-1.1 * half, 1.1 * half], targets.reshape(-1, 1), INK, 3, name="targets"
-    )
+    ledges = np.add.outer(x.ravel(), [-1.1 * half, 1.1 * half])
+    chart.line(ledges, targets.reshape(-1, 1), INK, 3, name="targets")
     chart.key("━", INK, "target")
     chart.key("■", COUNT, "so far")
     chart.key("■", SAMPLED, "the largest shortfall")
@@ -106,7 +97,7 @@ def _targets(step: Step, pairs: Pairs) -> Chart:
 def _weights(decision: WeightedDecision, pairs: Pairs) -> Chart:
     i, weights = decision.pair.alternative, decision.weights
     y = Scale.up_to("", 1.15 * weights.max())
-    chart = Chart("Weight: how far its worst case drives the result", pairs.scale(), y, 0.5)
+    chart = Chart("Weight: how far its worst case drives the result", pairs.scale, y, 0.5)
     chart.bars(np.arange(len(weights)), weights, SCORE, name="weights")
     chart.bars(i, weights[i], SAMPLED)
     chart.label(

@@ -12,10 +12,10 @@ from robustrs.methods import SRSI
 from robustrs.methods.outlook import Prospects
 from robustrs.methods.srsi import RiskDecision
 from robustrs.plots.chart import Chart, Scale
-from robustrs.plots.colours import BELIEF, GREY, INK, LEADER, RIVAL, SAMPLED, SCORE, TRUTH
+from robustrs.plots.colours import BELIEF, GREY, INK, LEADER, RIVAL, SAMPLED, SCORE
 from robustrs.plots.stories.sample import Normal, interval, rows
-from robustrs.plots.stories.story import CHANGED, is_replayed
-from robustrs.plots.stories.table import STRIP, TableStory
+from robustrs.plots.stories.story import CHANGED, STRIP, Told, is_replayed
+from robustrs.plots.stories.table import TableStory
 from robustrs.plots.style import shorten
 from robustrs.runs import Step
 
@@ -33,7 +33,7 @@ class RiskStory(TableStory):
         top = max(self._highest, exact.max(), *(self._chances(b).max() for b in states))
         by = f" by over {written(criterion.delta)}" * (criterion.delta > 0)
         title = f"Chance to beat {labels.row(criterion.position)}{by}"
-        chart = Chart(title, self.pairs.scale(bare=True), Scale.up_to("chance, %", top))
+        chart = Chart(title, self.pairs.scale.bare(), Scale.up_to("chance, %", top))
         x = np.arange(len(chances))
         if step:
             chart.upright(step.pair.alternative, SAMPLED, name="sampled")
@@ -43,19 +43,16 @@ class RiskStory(TableStory):
         if step and beat == CHANGED:
             chart.dots(x, self._chances(step.before), GREY, 6, hollow=True, name="before")
         chart.key("╍", INK, f"α = {written(100 * criterion.alpha)}%")
-        chart.key("■", RIVAL, "in the set")
+        chart.key("■", RIVAL, "in, by CVaR" if criterion.cvar else "in the set")
         chart.key("■", BELIEF, "out")
         chart.dots(criterion.position, 0.07 * chart.y.high, LEADER, 19, "*")
         chart.key("★", LEADER, "candidate")
         if truth:
-            chart.dots(x, exact, TRUTH, 8, "x", name="truth")
-            chart.key("✕", TRUTH, "truth")
+            chart.truth(x, exact)
         elif step and beat == CHANGED:
             chart.key("○", GREY, "was")
         if step:
-            chart.label(
-                step.pair.alternative, chart.y.high, self.pairs.name(step.pair), SAMPLED, "n"
-            )
+            chart.flag(step.pair.alternative, self.pairs.name(step.pair))
         return chart
 
     def scores(self, step: Step | None) -> Chart:
@@ -66,7 +63,7 @@ class RiskStory(TableStory):
         if logs.max() > -np.inf and is_negligible(logs.max(), 1):
             logs, title = logs - logs.max() + np.log(100), "Score: crossings, as % of the highest"
         scores, x = np.exp(logs), np.arange(logs.shape[1])
-        chart = Chart(title, self.pairs.scale(), Scale.up_to("", 1.1 * scores.max()), STRIP + 0.1)
+        chart = Chart(title, self.pairs.scale, Scale.up_to("", 1.1 * scores.max()), STRIP + 0.1)
         chart.bars(x - 0.2, scores[0], SCORE, 0.38, name="alone")
         chart.bars(x + 0.2, scores[1], JOINTLY, 0.38, name="jointly")
         chart.key("■", SCORE, "alone")
@@ -78,57 +75,40 @@ class RiskStory(TableStory):
         chart.label(*here, f"{text}, {'jointly' if kind else 'alone'}", SAMPLED, "e w ne nw")
         return chart
 
-    def why(self, step: Step) -> tuple[str, list[Chart]]:
-        decision = step.decision
-        if not (
-            isinstance(self.policy, SRSI)
-            and isinstance(decision, RiskDecision)
-            and is_replayed(step)
-        ):
+    def why(self, step: Step) -> Told:
+        is_srsi = isinstance(self.policy, SRSI) and isinstance(step.decision, RiskDecision)
+        if not (is_srsi and is_replayed(step)):
             return super().why(step)
         if step.scores.max() == -np.inf:
-            return step.reason, [
-                Chart.saying("The set is settled", "No sample could move a rival across α.")
-            ]
-        (rivals, (centre,), (spread,), (log_switch,)) = self._prospects(step)
+            chart = Chart.saying("The set is settled", "No sample could move a rival across α.")
+            return step.reason, [chart]
+        prospects = self._prospects(step)
+        likeliest = prospects.rivals[prospects.log_switch.argmax()]
+        charts = [self._crossings(step, prospects), self._advantages(step, likeliest, None)]
+        return step.reason, charts
+
+    def _crossings(self, step: Step, prospects: Prospects) -> Chart:
+        """Draw where the sample may leave the three rivals that are likeliest to cross α."""
+        rivals, (centre,), (spread,), (log_switch,) = prospects
         top, alpha = np.argsort(-log_switch, kind="stable")[:3], 100 * self.run.criterion.alpha
         bells = [Normal(100 * centre[k], 100 * spread[k]) for k in top]
-        # The axis suits the likeliest to switch; the others may lie beyond it.
-        reach = 4 * (abs(bells[0].mean - alpha) + 2 * bells[0].sd)
+        reach = 4 * (abs(bells[0].mean - alpha) + 2 * bells[0].sd)  # the others may lie beyond
         ends = np.clip([bell.ends for bell in bells], alpha - reach, alpha + reach)
         x = Scale.of("its chance to beat the candidate afterwards, % (± 2 sd)", ends, alpha)
-        kind = "joint sample" if decision.partner else "sample"
-        names = [self.labels.row(i) for i in rivals[top]]
-        chart = rows(f"Whom this {kind} could move across α", x, names)
+        is_joint = step.decision.partner is not None
+        title = f"Whom this {'joint ' * is_joint}sample could move across α"
+        chart = rows(title, x, [self.labels.row(i) for i in rivals[top]])
         chart.y = chart.y._replace(low=-1.1)
         chart.boxes(alpha, x.high, chart.y.low, chart.y.high, RIVAL, alpha=0.15)
-        chart.upright(alpha, name="alpha")
-        for row, k, bell in zip(range(len(top))[::-1], top, bells, strict=True):
-            chance = np.exp(log_switch[k])
-            text = (
-                f"crosses with probability {written(chance)}"
-                if chance > 1e-4
-                else "unlikely to cross"
-            )
-            interval(
-                chart,
-                row,
-                bell,
-                SAMPLED if k == top[0] else BELIEF,
-                text,
-                name=f"rival {rivals[k]}",
-            )
+        chart.upright(alpha)
+        for rank, (k, bell) in enumerate(zip(top, bells, strict=True)):
+            chance, colour = np.exp(log_switch[k]), BELIEF if rank else SAMPLED
+            text = f"crosses with probability {written(chance)}"
+            text = text if chance > 1e-4 else "unlikely to cross"
+            interval(chart, len(top) - 1 - rank, bell, colour, text, name=f"rival {rivals[k]}")
         chart.label(alpha, -0.65, f"in the set: above α = {written(alpha)}%", INK, "e w")
-        halved = ", over 2 for the two samples" * bool(decision.partner)
-        chart.key("", INK, f"Score: these probabilities added up{halved}.")
-        return step.reason, [chart, self._advantages(step, rivals[top[0]], None)]
-
-    def changed(self, step: Step) -> tuple[str, list[Chart]]:
-        sample = self.sample(step)
-        return f"{sample.lesson()} {self.consequence(step)}", [
-            sample.update(),
-            *self.knock_on(step),
-        ]
+        chart.note(f"Score: all such probabilities added up{', over 2 samples' * is_joint}.")
+        return chart
 
     def consequence(self, step: Step) -> str:
         i, names = self._rival(step), self.labels.alternatives
@@ -189,7 +169,7 @@ class RiskStory(TableStory):
         return self.policy.prospects(belief, step.decision)
 
     def _rival(self, step: Step) -> int:
-        """Return a rival that switched, or else the one whose chance moved most."""
+        """Return a rival that switched, or else the one sampled, or else the one moved most."""
         switched = self._members(step.before) != self._members(step.after)
         moved = np.abs(self._chances(step.after) - self._chances(step.before))
         moved[step.decision.pair.alternative] += 100
@@ -207,6 +187,5 @@ class RiskStory(TableStory):
 
     @cached_property
     def _highest(self) -> float:
-        return max(
-            100 * self.run.criterion.alpha, *(self._chances(b).max() for _, b in self.landmarks())
-        )
+        highest = max(self._chances(belief).max() for _, belief in self.landmarks())
+        return max(highest, 100 * self.run.criterion.alpha)

@@ -2,9 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -12,15 +11,13 @@ from robustrs.arrays import Array
 from robustrs.checks import whole
 from robustrs.labels import plural, spoken
 from robustrs.methods import Policy
-from robustrs.plots import style
 from robustrs.plots.chart import Chart
-from robustrs.plots.paint import paint
-from robustrs.plots.sheet import WIDTH, Sheet
-from robustrs.plots.style import Picture
+from robustrs.plots.stories.frame import Frame
 from robustrs.runs import Step
 
 WHY, CAME_BACK, CHANGED = 1, 2, 3
 BEATS = {WHY: "Why here?", CAME_BACK: "What came back?", CHANGED: "What changed?"}
+STRIP = 0.55  # the height of a small chart, relative to the main one above it
 IN_FULL = {
     "OCBA": "optimal computing budget allocation",
     "KG": "knowledge gradient",
@@ -36,44 +33,7 @@ IN_FULL = {
 }
 
 
-@dataclass(frozen=True)
-class Frame:
-    """One beat of one step: the charts on the left and on the right, and the words above them."""
-
-    heading: str
-    sentence: str
-    overview: list[Chart]
-    close_up: list[Chart]
-    is_narrow: bool = False  # one above the other, in half the width
-    footnote: str = ""
-    zoom: float = field(default_factory=style.zoom)
-
-    @property
-    def description(self) -> str:
-        """A text alternative to the whole frame."""
-        charts = " ".join(chart.described() for chart in self.overview + self.close_up)
-        return f"{self.heading}. {self.sentence} The picture: {charts} {self.footnote}".strip()
-
-    def sheet(self, captioned: bool = False) -> Sheet:
-        caption = (self.heading, self.sentence) if captioned else ()
-        if not self.is_narrow:
-            return Sheet([self.overview, self.close_up], caption, self.footnote, zoom=self.zoom)
-        firsts = [
-            replace(column[0], share=1) for column in (self.overview, self.close_up) if column
-        ]
-        return Sheet(
-            [firsts if self.close_up else self.overview], caption, "", WIDTH // 2, self.zoom
-        )
-
-    def png(self, captioned: bool = False) -> bytes:
-        """Paint the frame, quickly."""
-        return paint(self.sheet(captioned))
-
-    def figure(self) -> Picture:
-        """Return the frame, caption included, as a matplotlib figure."""
-        figure = self.sheet(captioned=True).figure()
-        figure.description = self.description
-        return figure
+Told: TypeAlias = tuple[str, list[Chart]]  # a beat's sentence and its close-up
 
 
 class Story(ABC):
@@ -87,7 +47,9 @@ class Story(ABC):
     spending: ClassVar[str] = "Replications so far"
 
     def __init__(self, run: Any, policy: Policy | None = None) -> None:
-        self.run, self.policy, self.labels = run, policy or run.policy, run.problem.labels
+        self.run, self.labels = run, run.problem.labels
+        self.policy: Policy = policy or run.policy
+        self.best = "highest" if run.problem.maximize else "lowest"
         self.first = run.steps.belief_after(0)
         self._step: Step | None = None
 
@@ -101,15 +63,15 @@ class Story(ABC):
         """Draw ``belief`` and the scores, on axes that are the same in all beats of ``step``."""
 
     @abstractmethod
-    def why(self, step: Step) -> tuple[str, list[Chart]]:
+    def why(self, step: Step) -> Told:
         """Give the method's own reason."""
 
     @abstractmethod
-    def came_back(self, step: Step) -> tuple[str, list[Chart]]:
+    def came_back(self, step: Step) -> Told:
         """Set the outputs against what the belief predicted."""
 
     @abstractmethod
-    def changed(self, step: Step) -> tuple[str, list[Chart]]:
+    def changed(self, step: Step) -> Told:
         """Show the belief before, the evidence, and the belief after."""
 
     @abstractmethod
@@ -126,7 +88,7 @@ class Story(ABC):
             raise ValueError("The truth is not known. Give the problem true_means= to show it.")
         if beat not in BEATS:
             raise ValueError(
-                f"There is no beat {beat!r}. Choose 1 (why here), 2 (what came back) or 3 (what changed)."
+                f"There is no beat {beat!r}. Choose 1 (why), 2 (the outputs) or 3 (the update)."
             )
         steps = self.run.steps
         if whole(position, "step", 0) > len(steps):
@@ -141,17 +103,16 @@ class Story(ABC):
             self.verdict(belief, truth),
         ]
         spent = steps.spent_after(max(position - (beat == WHY), 0))
-        in_full = (
-            f"{self.policy.name}: {name}.  " if (name := IN_FULL.get(self.policy.name)) else ""
-        )
+        name = self.policy.name
+        in_full = f"{name}: {IN_FULL[name]}.  " if name in IN_FULL else ""
         footnote = f"Goal: {self.goal()}.  {in_full}{self.spending}: {spent:,.8g}."
         overview = self.overview(belief, step, beat, truth)
-        return Frame("  ·  ".join(heading), sentence, overview, close_up, footnote=footnote)
+        return Frame("  ·  ".join(heading), sentence, overview, close_up, footnote)
 
     def goal(self) -> str:
         """Say what the run is looking for."""
-        way = "highest" if self.run.problem.maximize else "lowest"
-        return f"the {self.labels.alternative} with the {way} {self.run.criterion.label(self.labels.output)}"
+        measure = self.run.criterion.label(self.labels.output)
+        return f"the {self.labels.alternative} with the {self.best} {measure}"
 
     def step(self, position: int) -> Step:
         """Rebuild a step once for all its beats."""
@@ -159,7 +120,7 @@ class Story(ABC):
             self._step = self.run.steps[position - 1]
         return self._step
 
-    def opening(self) -> tuple[str, list[Chart]]:
+    def opening(self) -> Told:
         """Say where the first belief comes from, and what the beats will show."""
         plan, source = self.run.plan, "We start before any simulation."
         if plan.pilot:

@@ -8,17 +8,15 @@ import numpy as np
 from robustrs.arrays import Array, Pair
 from robustrs.beliefs import Belief
 from robustrs.labels import apart, capital
-from robustrs.methods import ProbabilityOfBest, WorstCase
+from robustrs.methods import ProbabilityOfBest, RiskSet, WorstCase
 from robustrs.plots.chart import Chart, Scale
-from robustrs.plots.colours import BEFORE, BELIEF, COUNT, GREY, INK, LEADER, SAMPLED, SCORE, TRUTH
+from robustrs.plots.colours import BEFORE, BELIEF, COUNT, GREY, INK, LEADER, SAMPLED, SCORE
 from robustrs.plots.stories.pairs import Pairs
 from robustrs.plots.stories.reasons import reason_charts, scores_of
 from robustrs.plots.stories.sample import Normal, Sample
-from robustrs.plots.stories.story import CHANGED, Story, is_replayed, no_reason
+from robustrs.plots.stories.story import CHANGED, STRIP, Story, Told, is_replayed, no_reason
 from robustrs.plots.view import looks_best
 from robustrs.runs import Step
-
-OVERVIEW, STRIP = 1.0, 0.55  # their shares of the height
 
 
 class TableStory(Story):
@@ -37,53 +35,38 @@ class TableStory(Story):
     def standing(self, belief: Belief, step: Step | None, beat: int, truth: bool) -> Chart:
         """Draw what the answer rests on."""
         pairs, criterion, labels = self.pairs, self.run.criterion, self.labels
-        states = [step.before, step.after] if step else [belief]
-        true_means = self.truth if truth else None
-        y = Scale.of(
-            labels.output,
-            self._reach(step.number - 1 if step else 0),
-            *map(self._ends, states),
-            [] if true_means is None else true_means,
-        )
+        x, mean, reach = pairs.x, belief.mean, 2 * belief.sd
+        exact = criterion.values(self.truth, maximize=belief.maximize) if truth else []
+        ends = [self._ends(state) for state in ([step.before, step.after] if step else [belief])]
         # The star has a lane below the estimates, and the sampled pair's name one above.
-        y = y._replace(low=y.low - 0.12 * y.span, high=y.high + 0.14 * y.span)
-        chart = Chart(f"What we believe: mean {labels.output}", pairs.scale(bare=True), y)
+        y = Scale.of(labels.output, self._reach(step), ends, exact).widened(0.12, 0.14)
+        chart = Chart(f"What we believe: mean {labels.output}", pairs.scale.bare(), y)
         chart.title += " ± 2 sd" if pairs.are_few else " (± 2 sd for one)" * bool(step)
-        x, mean, sd = pairs.x, belief.mean, belief.sd
         if step:
             chart.column(step.pair.alternative, SAMPLED)
         if step and beat == CHANGED:
             moved = self._moved(step)
             chart.dots(x[moved], step.before.mean[moved], GREY, pairs.dot, hollow=True)
         if pairs.are_few:
-            chart.spans(x, (mean - 2 * sd).ravel(), (mean + 2 * sd).ravel(), BELIEF, 2)
+            chart.spans(x, (mean - reach).ravel(), (mean + reach).ravel(), BELIEF, 2)
         chart.dots(x, mean, BELIEF, pairs.dot, alpha=1 if pairs.are_few else 0.55, name="means")
-        values = criterion.values(mean, maximize=belief.maximize)
-        if mean.shape[1] > 1:
+        if has_scenarios := mean.shape[1] > 1:
+            values = criterion.values(mean, maximize=belief.maximize)
             chart.line(pairs.ledges, values[:, None], INK, 2, name="values")
-            chart.key("●", BELIEF, f"{labels.scenario}s, left to right")
+            chart.key("●", BELIEF, f"{labels.scenario}s, in turn")
             chart.key("━", INK, criterion.name.replace("-", " "))
         else:
             chart.key("●", BELIEF, "estimate")
-        self.star(chart, self.answer(belief), y.low + 0.06 * y.span, "looks best", step)
-        if true_means is not None:
-            exact = criterion.values(true_means, maximize=belief.maximize)
-            chart.dots(
-                np.arange(len(exact)) + 0.25 * (mean.shape[1] == 1),
-                exact,
-                TRUTH,
-                8,
-                "x",
-                name="truth",
-            )
-            chart.key("✕", TRUTH, "truth")
+        self.star(chart, self.answer(belief), y.at(0.06), "looks best", step)
+        if truth:
+            chart.truth(np.arange(len(mean)) + 0.25 * (not has_scenarios), exact)
         elif step and beat == CHANGED:
             chart.key("○", GREY, "before")
         if step:
-            here, reach = (x[step.pair], mean[step.pair]), 2 * sd[step.pair]
-            chart.spans(here[0], here[1] - reach, here[1] + reach, SAMPLED, 3)
-            chart.dots(*here, SAMPLED, 8, "D", name="sampled")
-            chart.label(step.pair.alternative, y.high, pairs.name(step.pair), SAMPLED, "n")
+            pair = step.pair
+            chart.spans(x[pair], (mean - reach)[pair], (mean + reach)[pair], SAMPLED, 3)
+            chart.dots(x[pair], mean[pair], SAMPLED, 8, "D", name="sampled")
+            chart.flag(pair.alternative, pairs.name(pair))
         return chart
 
     def star(self, chart: Chart, i: int, y: float, meaning: str, step: Step | None) -> None:
@@ -106,7 +89,7 @@ class TableStory(Story):
     def counts(self, belief: Belief, last: Pair | None) -> Chart:
         chart = self.strip("Replications so far", belief.counts, last, COUNT)
         if not belief.counts.any():
-            chart.label((chart.x.low + chart.x.high) / 2, chart.y.high / 2, "none yet", sides="c")
+            chart.write(chart.x.at(0.5), chart.y.at(0.5), "none yet")
         return chart
 
     def strip(self, title: str, values: Array, chosen: Pair | None, colour: str) -> Chart:
@@ -114,16 +97,16 @@ class TableStory(Story):
         chart.share = STRIP
         return chart
 
-    def why(self, step: Step) -> tuple[str, list[Chart]]:
+    def why(self, step: Step) -> Told:
         if not is_replayed(step):
             return step.reason, [no_reason()]
         return step.reason, reason_charts(self.policy, step, self.pairs)
 
-    def came_back(self, step: Step) -> tuple[str, list[Chart]]:
+    def came_back(self, step: Step) -> Told:
         sample = self.sample(step)
         return sample.surprise(), sample.landing()
 
-    def changed(self, step: Step) -> tuple[str, list[Chart]]:
+    def changed(self, step: Step) -> Told:
         sample, linked = self.sample(step), self.knock_on(step)
         sentences = [sample.lesson(), self._ranked_by(step), self.consequence(step)]
         return " ".join(filter(None, sentences)), [sample.update(), *linked]
@@ -131,7 +114,7 @@ class TableStory(Story):
     def _ranked_by(self, step: Step) -> str:
         """Say what became of the number that the sampled alternative is judged by."""
         criterion, i, labels = self.run.criterion, step.pair.alternative, self.labels
-        if len(labels.scenarios) == 1 or isinstance(criterion, ProbabilityOfBest):
+        if len(labels.scenarios) == 1 or isinstance(criterion, ProbabilityOfBest | RiskSet):
             return ""
         states = step.before, step.after
         was, now = apart(*(criterion.values(b.mean, maximize=b.maximize)[i] for b in states))
@@ -178,7 +161,7 @@ class TableStory(Story):
         """Draw every alternative under one scenario, ± 2 sd."""
         mean, reach, labels = belief.mean[:, j], 2 * belief.sd[:, j], self.labels
         y = Scale.of(f"{labels.output} ± 2 sd", mean - reach, mean + reach)
-        chart = Chart(title, self.pairs.scale(), y._replace(high=y.high + 0.22 * y.span))
+        chart = Chart(title, self.pairs.scale, y.widened(0, 0.22))
         chart.spans(np.arange(len(mean)), mean - reach, mean + reach, BELIEF, name="intervals")
         chart.dots(np.arange(len(mean)), mean, BELIEF, name="means")
         return chart
@@ -189,12 +172,11 @@ class TableStory(Story):
     def verdict(self, belief: Belief, truth: bool) -> str:
         return looks_best(self.run, self.answer(belief), truth)
 
-    def _reach(self, position: int) -> Array:
+    def _reach(self, step: Step | None) -> list[tuple[float, float]]:
         """Return what the axis must hold from here on. It closes in only at a few landmarks."""
-        places = np.array(list(self._landmark_ends))
-        return np.array([*self._landmark_ends.values()])[
-            places.searchsorted(max(position, 0), "right") - 1 :
-        ]
+        done = step.number - 1 if step else 0
+        passed = max(place for place in self._landmark_ends if place <= done)
+        return [ends for place, ends in self._landmark_ends.items() if place >= passed]
 
     @cached_property
     def _landmark_ends(self) -> dict[int, tuple[float, float]]:
@@ -202,7 +184,9 @@ class TableStory(Story):
 
     def _ends(self, belief: Belief) -> tuple[float, float]:
         reach = 2 * belief.sd * self.pairs.are_few
-        return (belief.mean - reach).min(), (belief.mean + reach).max()
+        values = self.run.criterion.values(belief.mean, maximize=belief.maximize)
+        shown = np.append([belief.mean - reach, belief.mean + reach], values)
+        return shown.min(), shown.max()
 
     @staticmethod
     def _moved(step: Step) -> Array:

@@ -1,6 +1,7 @@
 """The story of a run in which scenarios vote."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +10,10 @@ from robustrs.beliefs import Belief
 from robustrs.labels import apart, capital, written
 from robustrs.methods.most_probable_best import BalanceDecision, MostProbableBest, log_improvement
 from robustrs.plots.chart import Chart, Scale
-from robustrs.plots.colours import BELIEF, COUNT, GREY, INK, SAMPLED, SCORE, TRUTH
+from robustrs.plots.colours import BELIEF, COUNT, GREY, INK, SAMPLED, SCORE
 from robustrs.plots.stories.sample import rows
-from robustrs.plots.stories.story import CHANGED, is_replayed
-from robustrs.plots.stories.table import STRIP, TableStory
+from robustrs.plots.stories.story import CHANGED, STRIP, Told, is_replayed
+from robustrs.plots.stories.table import TableStory
 from robustrs.plots.style import shorten
 from robustrs.runs import Step
 
@@ -25,31 +26,24 @@ class VotesStory(TableStory):
         exact = self._true_votes() if truth else np.zeros(1)
         states = [step.before, step.after] if step else [belief]
         most = max(self._most, exact.max(), *(self._votes(b).sum(axis=1).max() for b in states))
-        y = Scale("ballots", 0, 1.22 * most, whole=True)
         title = f"Each {labels.scenario} votes for its best {labels.alternative}"
-        chart = Chart(title, self.pairs.scale(bare=True), y)
-        i, j = np.nonzero(votes)
-        height = votes.cumsum(axis=1)[votes]
-        is_sampled = j == (step.pair.scenario if step else -1)
-        for these, colour, name in (
-            (~is_sampled, BELIEF, "ballots"),
-            (is_sampled, SAMPLED, "sampled"),
-        ):
-            x, top = i[these], height[these]
-            chart.boxes(x - 0.4, x + 0.4, top - 0.92, top - 0.02, colour, name=name)
-        piles = votes.sum(axis=1)
+        chart = Chart(title, self.pairs.scale.bare(), Scale.up_to("ballots", most, whole=True))
+        is_roomy, piles = most <= 10 and len(votes) <= 12, votes.sum(axis=1)
+
+        (i, j), height = np.nonzero(votes), votes.cumsum(axis=1)[votes]
+        sampled = j == (step.pair.scenario if step else -1)
+        _ballots(chart, i, height, BELIEF, "ballots")
+        _ballots(chart, i[sampled], height[sampled], SAMPLED, "sampled")
+        for k in range(len(i) * is_roomy):
+            name = shorten(labels.scenarios[j[k]], max(3, 42 // len(votes)))
+            chart.write(i[k], height[k] - 0.47, name, "white", 12 if most > 6 else 14)
         if step and beat == CHANGED:
-            was = self._votes(step.before)[:, step.pair.scenario]
-            for left in np.flatnonzero(was & ~votes[:, step.pair.scenario]):
-                piles[left] = top = piles[left] + 1
-                chart.boxes(left - 0.4, left + 0.4, top - 0.92, top - 0.05, GREY, hollow=True)
-                chart.label(
-                    left, top - 0.48, "was here" * (len(votes) <= 6 and most <= 10), GREY, "c", 12
-                )
-        if most <= 10 and len(votes) <= 12:
-            for x, scenario, top in zip(i, j, height, strict=True):
-                name = shorten(labels.scenarios[scenario], max(3, 42 // len(votes)))
-                chart.label(x, top - 0.47, name, "white", "c", 12 if most > 6 else 14)
+            lost = (self._votes(step.before) & ~votes)[:, step.pair.scenario]
+            for loser in np.flatnonzero(lost).tolist():
+                piles[loser] += 1
+                _ballots(chart, loser, piles[loser], GREY, hollow=True)
+                chart.write(loser, piles[loser] - 0.47, "was" * is_roomy, GREY, 12)
+
         leader = self.answer(belief)
         self.star(chart, leader, piles[leader] + 0.1 * most, "leads", step)
         if step:
@@ -57,8 +51,7 @@ class VotesStory(TableStory):
         else:
             chart.key("■", BELIEF, "a ballot")
         if truth:
-            chart.dots(np.arange(len(exact)) + 0.28, exact, TRUTH, 10, "x", name="truth")
-            chart.key("✕", TRUTH, "truth")
+            chart.truth(np.arange(len(exact)) + 0.28, exact)
         return chart
 
     def scores(self, step: Step | None) -> Chart:
@@ -74,7 +67,7 @@ class VotesStory(TableStory):
         chart.labels[0] = label._replace(text="{} challenges {}: {}".format(*duel, label.text))
         return chart
 
-    def why(self, step: Step) -> tuple[str, list[Chart]]:
+    def why(self, step: Step) -> Told:
         decision = step.decision
         if not (isinstance(decision, BalanceDecision) and is_replayed(step)):
             return super().why(step)
@@ -86,9 +79,9 @@ class VotesStory(TableStory):
         winner, sampled = decision.ballot.winners[j], step.pair.alternative
         title = f"The weakest ballot is that of {self.labels.column(j)}"
         chart = self.scenario(step.before, j, title)
-        chart.key("", INK, "Evidence: gap² / (2 × its variance).")
+        chart.note("Evidence: gap² / (2 × its variance).")
         if isinstance(self.policy, MostProbableBest):
-            chart.key("", INK, "Weight: upsets like it that would catch the leader.")
+            chart.note("Weight: upsets like it that would catch the leader.")
         chart.column(sampled, SAMPLED, name="sampled")
         chart.level(mean[winner, j], GREY)
         roles = {winner: "winner", challenger: "challenger"}
@@ -96,26 +89,20 @@ class VotesStory(TableStory):
         for (i, role), text in zip(roles.items(), apart(*mean[list(roles), j]), strict=True):
             colour = SAMPLED if i == sampled else INK
             chart.dots(i, mean[i, j], colour, 10, "D" if i == sampled else "o", name=role)
-            chart.label(i, chart.y.high, f"{role} at {text}", colour, "n s", 13)
+            chart.flag(i, f"{role} at {text}", colour)
         return step.reason, [chart, self._whom(step, decision, roles[sampled])]
 
     def _whom(self, step: Step, decision: BalanceDecision, role: str) -> Chart:
         """Draw the test that settled which alternative of the scenario is sampled."""
         if role == "leader":
             sides = np.exp(log_improvement(step.before, decision.ballot, decision.weakest.scenario))
-            title, names = (
-                "The leader's hope there clears the bar, so sample it",
-                ["leader's hope", "the bar"],
-            )
-            label = "expected improvement"
+            names, label = ["leader's hope", "the bar"], "expected improvement"
+            title = "The leader's hope there clears the bar, so sample it"
         else:
             sides, names = np.array(decision.balance), ["winner", "all its rivals"]
-            has = "less: sample it" if sides[0] < sides[1] else "enough: sample the challenger"
-            title, label = (
-                f"The winner has had {has}",
-                "effort so far, as (replications / noise sd)²",
-            )
-            if (sides[0] < sides[1]) != (role == "winner"):
+            label, is_short = "effort so far, as (replications / noise sd)²", sides[0] < sides[1]
+            title = "The winner has had " + ("less: sample it" if is_short else "enough already")
+            if is_short != (role == "winner"):
                 title = f"Only the {role} is uncertain, whatever the effort"
         chart = rows(title, Scale.up_to(label, sides.max()), names)
         chart.share, y = STRIP, np.array([1, 0])
@@ -126,14 +113,10 @@ class VotesStory(TableStory):
 
     def consequence(self, step: Step) -> str:
         j, labels = step.pair.scenario, self.labels
-        was, now = (self._votes(b)[:, j] for b in (step.before, step.after))
-        old, new = (
-            " and ".join(map(labels.row, np.flatnonzero(votes)[:3])) for votes in (was, now)
-        )
-        ballot = (
-            f"The ballot stays with {new}."
-            if old == new
-            else f"The ballot moves from {old} to {new}."
+        holders = (np.flatnonzero(self._votes(b)[:, j])[:3] for b in (step.before, step.after))
+        old, new = (" and ".join(map(labels.row, holder)) for holder in holders)
+        ballot = "The ballot " + (
+            f"moves from {old} to {new}." if old != new else f"stays with {new}."
         )
         was_leader, leader = (labels.row(self.answer(b)) for b in (step.before, step.after))
         if was_leader == leader:
@@ -145,16 +128,16 @@ class VotesStory(TableStory):
         (i, j), mean = step.pair, step.after.mean
         winner = step.after.loss[:, j].argmin()
         chart = self.scenario(step.after, j, f"{capital(self.labels.column(j))} now")
-        chart.share, chart.y = 0.7, chart.y._replace(label="")
+        chart.share, chart.y = 0.7, chart.y.bare()
         chart.level(mean[winner, j], GREY)
         chart.dots(i, mean[i, j], SAMPLED, 9, "D")
-        chart.label(winner, chart.y.high, f"winner at {written(mean[winner, j])}", INK, "n", 13)
+        chart.flag(winner, f"winner at {written(mean[winner, j])}", INK)
         return [chart]
 
     def goal(self) -> str:
-        way = "highest" if self.run.problem.maximize else "lowest"
-        alternative, scenario = self.labels.alternative, self.labels.scenario
-        return f"the {alternative} that has the {way} mean {self.labels.output} in the most {scenario}s"
+        labels = self.labels
+        best = f"the {self.best} mean {labels.output}"
+        return f"the {labels.alternative} that has {best} in the most {labels.scenario}s"
 
     def _votes(self, belief: Belief) -> Array:
         return self.run.criterion.votes(belief.loss)
@@ -166,3 +149,9 @@ class VotesStory(TableStory):
     @cached_property
     def _most(self) -> int:
         return max(self._votes(belief).sum(axis=1).max() for _, belief in self.landmarks())
+
+
+def _ballots(
+    chart: Chart, x: Any, height: Any, colour: str, name: str = "", hollow: bool = False
+) -> None:
+    chart.boxes(x - 0.4, x + 0.4, height - 0.92, height - 0.02, colour, hollow=hollow, name=name)
