@@ -116,8 +116,8 @@ class BinnedElimination(CovariatePolicy):
     def explain(self, belief: Any, decision: Decision, labels: Labels) -> str:
         survivors = plural(int(np.isfinite(decision.scores).sum()), "survivor")
         return (
-            f"Sample {labels.pair(decision.pair)}: it is next of the {survivors} in this "
-            "random point's bin."
+            f"Sample {labels.pair(decision.pair)}: the place was drawn at random, and lies in a "
+            f"bin with {survivors}. They take turns, and this one is next."
         )
 
 

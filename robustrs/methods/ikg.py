@@ -14,7 +14,7 @@ from robustrs.beliefs.covariate_belief import CovariateBelief
 from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.checks import number, whole
 from robustrs.inputs.covariates import Uniform
-from robustrs.labels import Labels, against
+from robustrs.labels import Labels, against, written
 from robustrs.methods.covariates import CovariatePolicy
 from robustrs.methods.integrated_gain import IntegratedGain
 from robustrs.methods.policy import Decision, Turn
@@ -139,10 +139,22 @@ class IKG(CovariatePolicy):
         scale = belief.surfaces.prior.variance**0.5
         rival = f"the next {labels.alternative}'s best"
         return (
-            f"{opening}: of the places searched, news from here is expected to improve the rule "
-            f"most{', for its price' * is_priced}, on average over the cases that it will meet. "
+            f"{opening}: {_standing(belief, decision.pair, labels)}. Of the places searched, news "
+            f"from here should improve the rule most{', for its price' * is_priced}. "
             + against("Its IKG", scores[-1], rival, scores[-2], scale)
         )
+
+
+def _standing(belief: Any, pair: Pair, labels: Labels) -> str:
+    """Set an alternative's gap to its best rival at one place against the doubt about it."""
+    i, there = pair.alternative, belief.at(pair.scenario[None])
+    loss, doubt = there.loss[:, 0], 2 * there.sd[i, 0]
+    rival = min((k for k in range(len(loss)) if k != i), key=loss.__getitem__)
+    gap, name = loss[i] - loss[rival], labels.row(rival)
+    place = f"{'trails' if gap > 0 else 'leads'} {name} there by {written(abs(gap), 2)}"
+    if abs(gap) <= doubt / 100:
+        place = f"is level with {name} there"
+    return f"it {place}, and its mean could be off by {written(doubt, 2)}"
 
 
 def _climb(gain: IntegratedGain, x: Array, v: Array, ascent: Ascent) -> Array:

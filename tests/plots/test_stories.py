@@ -10,6 +10,7 @@ from matplotlib.image import imread
 from scipy.stats import norm
 
 import robustrs as rs
+from robustrs.labels import written
 from robustrs.plots import png, story_of
 from robustrs.plots.stories.story import CAME_BACK, CHANGED, WHY
 
@@ -207,6 +208,27 @@ def test_the_ikg_curves_pass_through_the_scores():
             assert np.interp(x, *chart[f"curve {k}"][0].T) == pytest.approx(score)
         assert chart["chosen"][0] == pytest.approx([step.pair.scenario[0], scores.max()])
         assert all(says(frame.sentence, score) for score in np.sort(scores)[-2:])
+
+
+def test_ikg_says_how_the_alternative_stands_there():
+    run = rs.run(rs.problems.griewank(), rs.IKG(), budget=20, rng=0)
+    for step, frame in frames(run, WHY, range(10, 21)):
+        there, i = step.before.at(step.pair.scenario[None]), step.pair.alternative
+        lead, doubt = there.mean[i, 0] - np.delete(there.mean, i).max(), 2 * there.sd[i, 0]
+        assert f"off by {written(doubt, 2)}." in frame.sentence
+        way = "is level" if abs(lead) <= doubt / 100 else "leads" if lead > 0 else "trails"
+        assert f"it {way} " in frame.sentence
+        assert way == "is level" or f"there by {written(abs(lead), 2)}," in frame.sentence
+
+
+def test_binned_elimination_draws_the_turns_in_its_bin():
+    run = rs.run(rs.problems.griewank(), rs.BinnedElimination(bins=2), budget=30, rng=0)
+    for step, frame in frames(run, WHY, [1, 12, 30]):
+        side = step.pair.scenario[0] < 5
+        taken = [seen.alternative for seen in step.before.history if (seen.x[0] < 5) == side]
+        turns = np.bincount(taken, minlength=5)
+        assert frame.close_up[0]["turns"][:, 3].tolist() == turns.tolist()
+        assert frame.close_up[0]["chosen"][0].tolist() == [turns.argmin(), turns.min()]
 
 
 def test_the_ikg_map_marks_the_sample_and_the_scores():

@@ -133,7 +133,9 @@ class RiskStory(TableStory):
         order = states[0][0].argsort()
         x, here = np.arange(len(order)), order == step.pair.scenario
         y = Scale.of("", *(mean + k * sd for mean, sd in states for k in (-2, 2)), criterion.delta)
-        title = f"By how much {labels.row(i)} beats the candidate, ± 2 sd"
+        title = f"By how much {labels.row(i)} beats the candidate" + ", ± 2 sd" * bool(
+            states[0][1].any()
+        )
         chart = Chart(title, Scale(f"every {labels.scenario}, sorted", -1, len(x), ()), y, 0.8)
         chart.level(criterion.delta)
         looks = [("before", GREY, -0.2), ("after", BELIEF, 0.2)] if after else [("now", BELIEF, 0)]

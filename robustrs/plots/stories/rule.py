@@ -10,10 +10,11 @@ from matplotlib.colors import to_hex
 
 from robustrs.arrays import Array, as_loss
 from robustrs.labels import is_negligible, plural, written
-from robustrs.methods import IKG
+from robustrs.methods import IKG, BinnedElimination, RandomSearch
 from robustrs.methods.ikg import AscentDecision
+from robustrs.methods.policy import decides_as
 from robustrs.plots.chart import Chart, Scale
-from robustrs.plots.colours import category_colours
+from robustrs.plots.colours import COUNT, GREY, SAMPLED, category_colours
 from robustrs.plots.stories.reasons import ranking
 from robustrs.plots.stories.sample import Normal, Sample
 from robustrs.plots.stories.story import Story, Told, is_replayed, no_reason
@@ -53,11 +54,30 @@ class RuleStory(Story):
             return step.reason, [no_reason()]
         if isinstance(self.policy, IKG) and isinstance(step.decision, AscentDecision):
             return step.reason, self.why_here(step, step.decision)
+        if decides_as(self.policy, BinnedElimination):
+            return step.reason, [self._turns(step)]
+        if decides_as(self.policy, RandomSearch):
+            lines = "This baseline never looks at the belief.", "Every place is as likely as any."
+            return step.reason, [Chart.saying("There is no reason", *lines)]
         if np.shape(step.scores) != (len(self.colours),):
             chart = Chart.saying("The scores cannot be drawn", "That takes one per alternative.")
             return step.reason, [chart]
         names = [self.labels.row(i) for i in range(len(self.colours))]
         return step.reason, [ranking(self.policy, names, step.scores, step.pair.alternative)]
+
+    def _turns(self, step: Step) -> Chart:
+        """Draw the survivors' samples in one bin, which are minus their scores."""
+        i, is_alive = step.pair.alternative, np.isfinite(step.scores)
+        counts = np.where(is_alive, -step.scores, 0)
+        x = Scale.named(self.labels.alternative, self.labels.alternatives)
+        y = Scale.up_to("steps so far", counts.max() + 1, whole=True)
+        chart = Chart("Turns taken in this bin: the fewest is next", x, y)
+        chart.bars(np.arange(len(counts)), counts, COUNT, name="turns")
+        chart.dots(i, counts[i], SAMPLED, 10, "D", name="chosen")
+        chart.label(i, counts[i], f"{counts[i]:,.0f}", SAMPLED, "n e w")
+        for k in np.flatnonzero(~is_alive).tolist():
+            chart.write(k, y.at(0.05), "out" * (len(counts) <= 12), GREY, 12)
+        return chart
 
     def came_back(self, step: Step) -> Told:
         sample = self.sample(step)

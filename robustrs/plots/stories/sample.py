@@ -46,7 +46,8 @@ class Sample(NamedTuple):
     def texts(self) -> list[str]:
         """The means before, seen and after, written alike wherever they stand."""
         values = [self.before.mean, self.evidence.mean, self.after.mean, *self.predicted.ends]
-        return apart(*(0 if abs(value) < 1e-6 * self.after.sd else value for value in values))
+        least = 1e-4 * max(self.before.sd, self.after.sd)  # below this, a mean is zero to the eye
+        return apart(*(0 if abs(value) < least else value for value in values))
 
     def news(self) -> str:
         seen, n = self.texts[1], len(self.outputs)

@@ -126,7 +126,7 @@ class StreamStory(Story):
         charts = sample.landing()
         charts[0].title = f"{plural(len(differences), 'new output')} each, as differences"
         charts[0].keys[0] = (*charts[0].keys[0][:2], "95% range, by noise alone")
-        how = "much as in earlier stages"
+        how = "within the noise of earlier stages"
         if abs(seen - gap) > 2 * sample.predicted.sd:
             how = f"{'larger' if seen > gap else 'smaller'} than noise alone explains"
             how += ", as it may when the input has moved" * bool(before.inputs)
@@ -142,6 +142,8 @@ class StreamStory(Story):
             gap, band = (apart(float(old[k]), float(new[k]))[0] for k in (2, 3))
             way = "narrowed as evidence grew" if new.band < old.band else "not narrowed"
             words += f" The band has {way}: a stage ago it was {band}, and the gap {gap}."
+        if old and (leader := self.decided(step.after).leader) != self.decided(step.before).leader:
+            words += f" {capital(self.labels.row(leader))} takes the lead."
         (one, rival), leaves = self._names(step), new.who not in step.decision.pair.alternative
         title = f"{capital(one)} against {rival}: it {'leaves' if leaves else 'stays'}"
         states = {"before": old} | states if old else states

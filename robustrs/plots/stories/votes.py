@@ -89,7 +89,7 @@ class VotesStory(TableStory):
         for (i, role), text in zip(roles.items(), apart(*mean[list(roles), j]), strict=True):
             colour = SAMPLED if i == sampled else INK
             chart.dots(i, mean[i, j], colour, 10, "D" if i == sampled else "o", name=role)
-            chart.flag(i, f"{role} at {text}", colour)
+            chart.flag(i, f"{role}: mean {text}", colour)
         return step.reason, [chart, self._whom(step, decision, roles[sampled])]
 
     def _whom(self, step: Step, decision: BalanceDecision, role: str) -> Chart:
@@ -131,7 +131,7 @@ class VotesStory(TableStory):
         chart.share, chart.y = 0.7, chart.y.bare()
         chart.level(mean[winner, j], GREY)
         chart.dots(i, mean[i, j], SAMPLED, 9, "D")
-        chart.flag(winner, f"winner at {written(mean[winner, j])}", INK)
+        chart.flag(winner, f"winner: mean {written(mean[winner, j])}", INK)
         return [chart]
 
     def goal(self) -> str:
