@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from numbers import Integral, Real
 from operator import itemgetter
+from typing import Self
 
 from robustrs.arrays import Array, Pair
 
@@ -27,12 +28,29 @@ class Labels:
 
     def column(self, j: int) -> str:
         """Name a scenario: "scenario 3"."""
+        if self.scenarios == ("None",):  # the problem gave none
+            return f"the only {self.scenario}"
         return f"{self.scenario} {self.scenarios[j]}".strip()
 
     def pair(self, pair: Pair) -> str:
         """Name a pair: "order 26 under scenario 3", or "order 26" if there is one scenario."""
         under = f" under {self.column(pair.scenario)}" if len(self.scenarios) > 1 else ""
         return self.row(pair.alternative) + under
+
+    def on_one_line(self) -> Self:
+        """Return the labels without line breaks, which a chart has no room for."""
+
+        def joined(text: str) -> str:
+            return " ".join(text.split())
+
+        return replace(
+            self,
+            alternative=joined(self.alternative),
+            scenario=joined(self.scenario),
+            output=joined(self.output),
+            alternatives=tuple(map(joined, self.alternatives)),
+            scenarios=tuple(map(joined, self.scenarios)),
+        )
 
 
 @dataclass(frozen=True)

@@ -145,7 +145,8 @@ class KG(Policy):
         if not decides_as(self, KG):
             return super()._motive(belief, decision, labels)
         leader = belief.loss.mean(axis=-1).argmin()
+        best = "best" if len(labels.scenarios) == 1 else "best on average"
         return (
-            f"a surprise here could make us switch from {labels.row(leader)}, which looks best, "
+            f"a surprise here could make us switch from {labels.row(leader)}, which looks {best}, "
             "and no other sample is expected to gain as much that way"
         )

@@ -132,11 +132,12 @@ class ContextualOCBA(Policy):
         winner = ballot.winners[weakest.scenario]
         holder, challenger = labels.row(winner), labels.row(weakest.alternative)
         if decision.pair.alternative not in (winner, weakest.alternative):
-            why = "the leader is so little known there that it may win it too"
+            leader = labels.row(decision.pair.alternative)
+            why = f"the leader, {leader}, is so little known there that it may win it too"
         elif not belief.variance[winner, weakest.scenario] * belief.variance[weakest]:
             why = "only one of the two is still uncertain"
         elif decision.pair == weakest:
-            why = "the winner has had its share, so the challenger is sampled"
+            why = "the winner has had its share of effort, so the challenger is sampled"
         else:
             why = "the winner has had less than its share, so it is sampled"
         weight, evidence = ballot.weights[weakest], ballot.rates[weakest]

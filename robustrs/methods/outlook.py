@@ -90,13 +90,26 @@ class Outlook:
 
     def offers(self, rule: str) -> tuple[Array, Array]:
         """Return each alternative's scenario for sampling alone, and paired: Section 5.2."""
-        if rule == "change":
-            first, second = (self.log_change(square).argmax(axis=1) for square in self.own_moves())
-        else:
-            merit = self.variance if rule == "variance" else -(self.margin**2) / self.variance
-            first, second = merit.argmax(axis=1), merit.argmax(axis=1)
-        first[self.c] = self.belief.variance[self.c].argmax()  # (27)
+        first, second = self.log_merits(rule).argmax(axis=-1)
         return first, second
+
+    def log_merits(self, rule: str) -> Array:
+        """Return what the scenarios are ranked by, alone and paired: shape ``(2, M, K)``."""
+        if rule == "change":
+            merits = [self.log_change(square) for square in self.own_moves()]
+        elif rule == "variance":
+            merits = [np.log(self.variance)] * 2
+        else:
+            merits = [-(self.margin**2) / self.variance / 2] * 2
+        both = np.array(merits)
+        with np.errstate(divide="ignore"):
+            both[0, self.c] = np.log(np.maximum(self.belief.variance[self.c], 0))  # (27)
+        return both
+
+    def of_sample(self, pair: Pair, is_paired: bool) -> Prospects:
+        """Return what one sample may do to each rival's probability; ``P`` is 1."""
+        moves = self.moves_paired if is_paired else self.moves_alone
+        return self.prospects(moves(Pair(*np.reshape(pair, (2, 1)))))
 
     def own_moves(self) -> tuple[Array, Array]:
         """Return each margin's squared move if its own pair is sampled alone, and paired."""

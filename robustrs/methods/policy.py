@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from robustrs.arrays import Array, Pair, Seed, at
 from robustrs.beliefs import Belief, IndependentNormal, Tally
 from robustrs.checks import numbers
-from robustrs.labels import Labels, against, apart, plural, worth, written
+from robustrs.labels import Labels, against, apart, plural, spoken, worth, written
 from robustrs.methods.criteria import Average, Criterion, Mean
 
 
@@ -103,6 +103,8 @@ class Policy(ABC):
         opening, others = f"Sample {labels.pair(decision.pair)}", _others(decision)
         if not others.size:
             return f"{opening}: it is the only one."
+        if others.max() > decision.scores[decision.pair]:
+            return f"{opening}: {spoken(self.name)} chose it, although another scores higher."
         motive = self._motive(belief, decision, labels)
         if ties := int((others == decision.scores[decision.pair]).sum()):
             score = decision.scores[decision.pair]

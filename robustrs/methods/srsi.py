@@ -18,13 +18,13 @@ from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.beliefs.large_covariance import MOST_DENSE
 from robustrs.checks import whole
 from robustrs.labels import Labels, against, capital
-from robustrs.methods.outlook import Outlook, Prospects
+from robustrs.methods.outlook import Outlook
 from robustrs.methods.policy import Decision, Policy, Turn, highest
 from robustrs.methods.risk_set import RiskSet
 
 RULES = {"change": "SRSI", "margin": "SRSI-m", "variance": "SRSI-v"}
 OFFERS = {
-    "change": "a sample should tell most about it",
+    "change": "a sample should move its chance most",
     "margin": "it is hardest to say who wins",
     "variance": "the difference is least known",
 }
@@ -139,7 +139,9 @@ class SRSI(Policy):
         alone, paired = decision.alone.max(), decision.paired.max()
         if max(alone, paired) == -np.inf:
             return f"{opening}: no sample could change the set, and none has had fewer samples."
-        prospects, (i, j) = self.prospects(belief, decision), decision.pair
+        assert isinstance(belief, GaussianProcess)
+        outlook, (i, j) = Outlook(self.criterion, belief, decision.n), decision.pair
+        prospects = outlook.of_sample(decision.pair, decision.partner is not None)
         rival = prospects.rivals[prospects.log_switch.argmax()]
         is_member = self.criterion.members(*self.criterion.believed(belief))[rival]
         offer = (
@@ -147,17 +149,12 @@ class SRSI(Policy):
         )
         why = (
             "no sample is likelier to change the risk set, above all by moving "
-            f"{labels.row(rival)} {'out of' if is_member else 'into'} it. "
-            f"{capital(labels.column(j))} is where {offer}."
+            f"{labels.row(rival)} {'out of' if is_member else 'into'} it."
         )
+        if len(labels.scenarios) > 1:
+            why += f" {capital(labels.column(j))} is where {offer}."
         if decision.partner:
             lead = against("Its score", paired, "the best for a sample alone", alone, 1)
             return f"{opening}, then the candidate there in the next step: {why} {lead}"
         lead = against("Its score", alone, "the best for a joint sample", paired, 1)
         return f"{opening} alone: {why} {lead}"
-
-    def prospects(self, belief: Any, decision: RiskDecision) -> Prospects:
-        """Return what the chosen sample may do to each rival's probability; ``P`` is 1."""
-        outlook = Outlook(self.criterion, belief, decision.n)
-        moves = outlook.moves_paired if decision.partner else outlook.moves_alone
-        return outlook.prospects(moves(Pair(*np.reshape(decision.pair, (2, 1)))))

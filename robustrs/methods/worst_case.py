@@ -231,9 +231,8 @@ class MWKG(MKG):
         if weight == WEIGHT_FLOOR:
             why = "nothing is left to learn about those that carry weight, so the rest get a turn"
         else:
-            why = (
-                f"{_upset(belief, decision, labels)}, and no news is worth more, given the weights"
-            )
+            why = _upset(belief, decision, labels)
+            why += ", and no sample scores higher once likely winners are given more weight"
         name = "Its weight times its knowledge gradient"
         if not is_negligible(decision.scores[pair], belief.sd.max()):
             name += f", {written(weight)} × {written(np.exp(gain))},"

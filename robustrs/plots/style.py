@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -73,6 +74,17 @@ def projector(on: bool = True) -> None:
 def zoom() -> float:
     """Return how much larger than usual the type is."""
     return _zoom
+
+
+@contextmanager
+def zoomed(factor: float) -> Iterator[None]:
+    """Draw for a while with the type of an earlier :func:`zoom`."""
+    global _zoom
+    present, _zoom = _zoom, factor
+    try:
+        yield
+    finally:
+        _zoom = present
 
 
 def styled(draw: Callable[P, T]) -> Callable[P, T]:

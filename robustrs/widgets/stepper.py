@@ -1,69 +1,22 @@
 """Step through a run's decisions, three beats to a step."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 
 from robustrs.arrays import Seed
 from robustrs.methods.policy import PolicyLike
-from robustrs.plots import View, png, story_of, view_of
-from robustrs.plots.sheet import HEIGHT
-from robustrs.plots.stills import beside, described
-from robustrs.plots.stories.frame import Frame
-from robustrs.plots.stories.story import CHANGED, Story
-from robustrs.plots.style import zoom
+from robustrs.plots import View
+from robustrs.plots.stills import beside
+from robustrs.plots.stories.story import CHANGED
 from robustrs.runs import Run, run
 from robustrs.runs.driver import draw_seed
 from robustrs.runs.families import criterion_for, prepared
-from robustrs.widgets.panel import Panel, caption, caption_box, picture, row, show
+from robustrs.widgets.panel import Panel, row
+from robustrs.widgets.screen import Screen
 from robustrs.widgets.transport import Transport
-
-
-class _Screen:
-    """A caption and a picture of one run: a beat of its story, or else all its panels."""
-
-    def __init__(self, is_narrow: bool = False) -> None:
-        self.is_narrow, self.caption = is_narrow, caption_box()
-        self.zoom = zoom()  # it stays as it was made
-        self.image = picture(HEIGHT)
-        self.make_view: Callable[[Run], View] = view_of
-
-    def load(self, run: Run) -> None:
-        self.story = story_of(run)
-        self.run = run
-        vars(self).pop("view", None)
-
-    @cached_property
-    def view(self) -> View:
-        """Built only when asked for, because that takes far longer than a frame."""
-        return self.make_view(self.run)
-
-    def draw(self, position: int, beat: int, truth: bool, panels: bool) -> None:
-        if panels:
-            pixels = self.view.frame(min(position, len(self.run.steps)), truth=truth)
-            words = self.view.caption
-            show(self.image, pixels, " ".join([*words, described(self.view.figure)]))
-        else:
-            frame = self._frame(position, beat, truth)
-            words = [frame.heading, frame.sentence]
-            show(self.image, frame.png(), frame.description)
-        size, lines = (14 * self.zoom**0.3, 6) if self.is_narrow else (16 * self.zoom, 4)
-        self.caption.value = caption(*words, size=size, lines=lines)
-
-    def still(self, position: int, beat: int, truth: bool, panels: bool) -> bytes:
-        if panels:
-            return png(self.view.show(min(position, len(self.run.steps)), truth=truth))
-        return self._frame(position, beat, truth).png(captioned=True)
-
-    def _frame(self, position: int, beat: int, truth: bool) -> Frame:
-        if position > len(self.run.steps):  # a run that has ended stays at its end
-            position, beat = len(self.run.steps), CHANGED
-        return replace(
-            self.story.frame(position, beat, truth=truth), is_narrow=self.is_narrow, zoom=self.zoom
-        )
 
 
 class Stepper(Panel):
@@ -116,10 +69,7 @@ class Stepper(Panel):
     @run.setter
     def run(self, run: Run) -> None:
         self._screens[0].load(run)
-
-    @property
-    def story(self) -> Story:
-        return self._screens[0].story
+        self.story = self._screens[0].story
 
     @property
     def view(self) -> View:
@@ -128,9 +78,7 @@ class Stepper(Panel):
 
     @view.setter
     def view(self, view: View) -> None:
-        self._screens[0].view, self._screens[0].make_view = view, type(view)
-        self.panels.value = True
-        self._on_move()
+        self._show_view(self._screens[0], view)
 
     def refresh(self) -> None:
         self._load(self.position.value, self.beat.value)
@@ -142,8 +90,12 @@ class Stepper(Panel):
     def _state(self) -> tuple[int, int, bool, bool]:
         return self.position.value, self.beat.value, self.truth.value, self.panels.value
 
-    def _make_screens(self) -> list[_Screen]:
-        return [_Screen()]
+    def _show_view(self, screen: Screen, view: View) -> None:
+        screen.view, self.panels.value = view, True
+        self._on_move()
+
+    def _make_screens(self) -> list[Screen]:
+        return [Screen()]
 
     def _body(self) -> Sequence[widgets.Widget]:
         return self.caption, self.image
@@ -156,7 +108,7 @@ class Stepper(Panel):
         self._is_loading = True  # one frame for all the changes below
         last = max(len(screen.run.steps) for screen in self._screens)
         self._transport.go(position, beat if position <= last else None, last=last)
-        self.truth.disabled = self.story.truth is None
+        self.truth.disabled = self._screens[0].story.truth is None
         self.truth.tooltip = "This problem has no true_means." if self.truth.disabled else None
         self.truth.value &= not self.truth.disabled
         self._is_loading = False
@@ -228,11 +180,15 @@ class SideBySide(Stepper):
     def other_view(self) -> View:
         return self._screens[1].view
 
+    @other_view.setter
+    def other_view(self, view: View) -> None:
+        self._show_view(self._screens[1], view)
+
     def still(self) -> bytes:
         return beside(*(screen.still(*self._state) for screen in self._screens))
 
-    def _make_screens(self) -> list[_Screen]:
-        first, other = _Screen(is_narrow=True), _Screen(is_narrow=True)
+    def _make_screens(self) -> list[Screen]:
+        first, other = Screen(is_narrow=True), Screen(is_narrow=True)
         other.load(self.other)
         self.other_image, self.other_caption = other.image, other.caption
         return [first, other]

@@ -10,7 +10,9 @@ from matplotlib.image import imread
 from scipy.stats import norm
 
 import robustrs as rs
+from robustrs.arrays import Pair
 from robustrs.labels import written
+from robustrs.methods import Decision
 from robustrs.plots import png, story_of
 from robustrs.plots.stories.story import CAME_BACK, CHANGED, WHY
 
@@ -181,6 +183,9 @@ def test_the_chances_to_switch_add_up_to_the_marked_score(kitchen):
             score
         )
         assert step.pair != step.decision.pair or says(frame.sentence, score)
+        advantages = frame.close_up[1]
+        best_bar = advantages["merits"][advantages["merits"][:, 3].argmax()]
+        assert best_bar[:2].mean() == pytest.approx(advantages["sampled"][0, 0])
         kinds.add(is_joint)
     assert kinds == {False, True}
 
@@ -326,6 +331,57 @@ def test_a_policy_of_ones_own_is_not_given_anothers_reason(kitchen):
     assert any("cannot be drawn" in frame.description for _, frame in frames(run, WHY))
 
 
+def test_scores_that_are_booleans_or_overruled():
+    class Least(rs.Policy):
+        def scores(self, belief, n=1):
+            return belief.counts == belief.counts.min()
+
+    class Contrary(rs.Policy):
+        def scores(self, belief, n=1):
+            return belief.mean
+
+        def decide(self, belief, turn):
+            return Decision(belief.mean, Pair(int(belief.mean.argmin()), 0))
+
+    for policy in Least(), Contrary():
+        run = rs.run(grid([0, 5, 9]), policy, budget=12, pilot=2, rng=0)
+        check_legible(run)
+    assert run.steps[0].reason.endswith("Contrary chose it, although another scores higher.")
+
+
+def test_ballots_change_hands_between_tall_piles():
+    problem = grid(np.random.default_rng(0).normal(size=(3, 40)), 2)
+    run = rs.run(problem, rs.MostProbableBest(), budget=260, pilot=2, rng=0)
+    moved = 0
+    for step, frame in frames(run, CHANGED, range(1, 21)):
+        old, new = (b.mean[:, step.pair.scenario].argmin() for b in (step.before, step.after))
+        assert (f"from alternative {old} to alternative {new}" in frame.sentence) == (old != new)
+        moved += old != new
+    assert moved
+
+
+def test_every_holder_of_a_shared_ballot_is_named():
+    problem, criterion = grid(np.zeros((5, 2)), 0.1), rs.ProbabilityOfBest(5)
+    run = rs.run(problem, rs.EqualAllocation(), criterion=criterion, budget=30, pilot=2, rng=0)
+    assert "stays with all of {0 … 4}" in story_of(run).frame(1).sentence
+
+
+def test_outputs_that_happen_to_agree_do_not_make_a_mean_known():
+    rare = rs.Problem(lambda chance, _, n, rng: 1.0 * (rng.random(n) < chance), [1e-9, 2e-9])
+    run = rs.run(rare, rs.OCBA(), budget=15, pilot=5, per_step=5, rng=0)
+    assert story_of(run).frame(1).sentence.startswith("No output has differed yet")
+
+
+def test_the_evidence_is_as_wide_as_the_revised_noise():
+    run = rs.run(
+        grid([0, 1], 3, noise_known=False), rs.OCBA(), budget=84, pilot=2, per_step=20, rng=0
+    )
+    for step, frame in frames(run, CHANGED, range(1, 5)):
+        (_, low, high), (_, *after) = frame.close_up[0]["evidence"], frame.close_up[0]["after"]
+        assert high - low == pytest.approx(4 * np.sqrt(step.after.noise_var[step.pair] / 20))
+        assert np.ptp(after) < high - low
+
+
 def test_bad_requests(kitchen):
     run = rs.run(kitchen, rs.KG(), budget=40, rng=0)
     with pytest.raises(ValueError, match=r"no beat 4\. Choose 1"):
@@ -351,6 +407,7 @@ SETTINGS = {
     "large offset": lambda: (grid(1e9 + TABLE), 40),
     "settled": lambda: (grid(100 * TABLE, noise_known=False), 60),
     "long names": lambda: (grid(TABLE, **LONG), 30),
+    "line breaks": lambda: (grid(TABLE, alternatives=["a\nb", "c\r\nd", "e\tf"]), 30),
     "many": lambda: (grid(np.random.default_rng(0).random((60, 1))), 200),
 }
 ON_A_TABLE = [rs.EqualAllocation, rs.OCBA, rs.KG, rs.NKG, rs.MKG, rs.MAWKG, rs.MostProbableBest]
@@ -371,7 +428,7 @@ def check_legible(run):
         for frame, sheet in zip(told, sheets, strict=True):
             words = [w for placed in sheet.placed for w in placed.words]
             text = " ".join([frame.description, *(w.text for w in words)])
-            assert not re.search(r"\bnan\b|\binf\b|\de[-+]\d|np\.|[a-z][A-Z]", text), text
+            assert not re.search(r"\bnan\b|\binf\b|\de[-+]\d|np\.|None|[a-z][A-Z]", text), text
             for one, other in combinations(words, 2):
                 a, b = one.box, other.box
                 overlap = min(a[1], b[1]) - max(a[0], b[0]), min(a[3], b[3]) - max(a[2], b[2])

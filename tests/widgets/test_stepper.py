@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import robustrs as rs
-from robustrs.plots import View, view_of
-from robustrs.widgets import Stepper, slider
+from robustrs.plots import GridView, View, projector, view_of
+from robustrs.widgets import SideBySide, Stepper, slider
 
 
 @pytest.fixture
@@ -99,6 +99,32 @@ def test_a_view_of_ones_own_is_shown_and_its_failure_reported(stepper):
     assert "I cannot draw step 7" in stepper.message.value
     stepper.forward.click()
     assert stepper.message.value == ""
+
+
+def test_a_view_that_needs_more_than_the_run_lasts_until_the_next_rerun(stepper):
+    class Tinted(GridView):
+        def __init__(self, run, colour):
+            super().__init__(run)
+            self.figure.set_facecolor(colour)
+
+    stepper.view = Tinted(stepper.run, "pink")
+    assert stepper.image.value == Tinted(stepper.run, "pink").frame(5)
+    stepper.controls["budget"].value = 60
+    assert stepper.message.value == "" and type(stepper.view) is GridView
+
+
+def test_the_views_follow_the_slider_and_keep_the_projectors_type(kitchen):
+    projector()
+    try:
+        both = SideBySide(kitchen, [rs.NKG(), rs.MKG()], budget=50, rng=0)
+        large = view_of(both.other)
+    finally:
+        projector(False)
+    for both.position.value in 3, 7:
+        assert f"step {both.position.value} of" in both.view.caption[0]
+    assert both.other_view.heading.get_size() == large.heading.get_size()
+    both.other_view = large
+    assert both.other_image.value == large.frame(7)
 
 
 def test_a_control_reruns_and_keeps_the_position(stepper):

@@ -133,11 +133,12 @@ def _draw(
         ends = in_view[[len(in_view) // 6, -1 - len(in_view) // 6]]
         others = heights[[other for other in notes if other != k]][:, ends]
         at = ends[np.abs(others - heights[k, ends]).min(axis=0, initial=np.inf).argmax()]
+        sides = "n s e w ne nw se sw"
         if k != now and (leads := in_view[on_top[in_view] == k]).size:
             at = leads[len(leads) // 2]
-        chart.label(
-            z[at], heights[k, at], f"{shorten(lines.names[k], 20)}: {note}", colour, size=13
-        )
+            sides = "n nw ne" if lines.upper else "s sw se"  # the gain is shaded on the other
+        words = f"{shorten(lines.names[k], 20)}: {note}"
+        chart.label(z[at], heights[k, at], words, colour, sides, 13)
     return chart
 
 

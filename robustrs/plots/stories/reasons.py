@@ -17,7 +17,7 @@ from robustrs.runs import Step
 
 def scores_of(policy: Policy, step: Step) -> tuple[str, Array]:
     """Return a title and the decision's scores, in their own units unless those are unreadable."""
-    scores, title = step.scores, f"Score: {policy.score_name}"
+    scores, title = np.asarray(step.scores, float), f"Score: {policy.score_name}"
     if decides_as(policy, EqualAllocation):
         return "Score: how many replications it lags by", (scores - scores.min()).astype(int)
     if decides_as(policy, OCBA):
@@ -52,7 +52,7 @@ def reason_charts(policy: Policy, step: Step, pairs: Pairs) -> list[Chart]:
         envelope = worst_envelope(step, labels, step.decision.log_gains[step.pair])
         weights = _weights(step.decision, pairs)
         if not isinstance(policy, MAWKG):
-            weights.title = "Weight: how much it seemed to matter at the start"
+            weights.title = "Weight: roughly its chance to win, at the start"
         return [envelope, weights]
     names = [pairs.name(Pair(*pair)) for pair in np.ndindex(step.scores.shape)]
     chosen = int(np.ravel_multi_index(step.pair, step.scores.shape))
@@ -97,7 +97,7 @@ def _targets(step: Step, pairs: Pairs) -> Chart:
 def _weights(decision: WeightedDecision, pairs: Pairs) -> Chart:
     i, weights = decision.pair.alternative, decision.weights
     y = Scale.up_to("", 1.15 * weights.max())
-    chart = Chart("Weight: how far its worst case drives the result", pairs.scale, y, 0.5)
+    chart = Chart("Weight: roughly its chance to win", pairs.scale, y, 0.5)
     chart.bars(np.arange(len(weights)), weights, SCORE, name="weights")
     chart.bars(i, weights[i], SAMPLED)
     chart.label(

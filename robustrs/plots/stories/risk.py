@@ -9,7 +9,7 @@ from robustrs.arrays import Array
 from robustrs.beliefs import Belief
 from robustrs.labels import apart, is_negligible, listing, written
 from robustrs.methods import SRSI
-from robustrs.methods.outlook import Prospects
+from robustrs.methods.outlook import Outlook, Prospects
 from robustrs.methods.srsi import RiskDecision
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BELIEF, GREY, INK, LEADER, RIVAL, SAMPLED, SCORE
@@ -41,7 +41,8 @@ class RiskStory(TableStory):
         chart.bars(x[members], chances[members], RIVAL, name="members")
         chart.level(100 * criterion.alpha, name="alpha")
         if step and beat == CHANGED:
-            chart.dots(x, self._chances(step.before), GREY, 6, hollow=True, name="before")
+            rivals = x[x != criterion.position]
+            chart.dots(rivals, self._chances(step.before)[rivals], GREY, 6, hollow=True)
         chart.key("╍", INK, f"α = {written(100 * criterion.alpha)}%")
         chart.key("■", RIVAL, "in, by CVaR" if criterion.cvar else "in the set")
         chart.key("■", BELIEF, "out")
@@ -76,16 +77,20 @@ class RiskStory(TableStory):
         return chart
 
     def why(self, step: Step) -> Told:
-        is_srsi = isinstance(self.policy, SRSI) and isinstance(step.decision, RiskDecision)
-        if not (is_srsi and is_replayed(step)):
+        is_decided = isinstance(step.decision, RiskDecision) and is_replayed(step)
+        if not (isinstance(self.policy, SRSI) and is_decided):
             return super().why(step)
         if step.scores.max() == -np.inf:
             chart = Chart.saying("The set is settled", "No sample could move a rival across α.")
             return step.reason, [chart]
-        prospects = self._prospects(step)
+        outlook, is_joint = self._outlook(step), step.decision.partner is not None
+        prospects = outlook.of_sample(step.decision.pair, is_joint)
         likeliest = prospects.rivals[prospects.log_switch.argmax()]
-        charts = [self._crossings(step, prospects), self._advantages(step, likeliest, None)]
-        return step.reason, charts
+        merits = outlook.log_merits(self.policy.rule)[int(is_joint), step.decision.pair.alternative]
+        return step.reason, [
+            self._crossings(step, prospects),
+            self._advantages(step, likeliest, None, merits),
+        ]
 
     def _crossings(self, step: Step, prospects: Prospects) -> Chart:
         """Draw where the sample may leave the three rivals that are likeliest to cross α."""
@@ -104,7 +109,8 @@ class RiskStory(TableStory):
         for rank, (k, bell) in enumerate(zip(top, bells, strict=True)):
             chance, colour = np.exp(log_switch[k]), BELIEF if rank else SAMPLED
             text = f"crosses with probability {written(chance)}"
-            text = text if chance > 1e-4 else "unlikely to cross"
+            if chance <= 1e-4:
+                text = "unlikely to cross" if rank else "unlikely, but the likeliest"
             interval(chart, len(top) - 1 - rank, bell, colour, text, name=f"rival {rivals[k]}")
         chart.label(alpha, -0.65, f"in the set: above α = {written(alpha)}%", INK, "e w")
         chart.note(f"Score: all such probabilities added up{', over 2 samples' * is_joint}.")
@@ -126,25 +132,34 @@ class RiskStory(TableStory):
     def knock_on(self, step: Step) -> list[Chart]:
         return [self._advantages(step, self._rival(step), step.after)]
 
-    def _advantages(self, step: Step, i: int, after: Belief | None) -> Chart:
-        """Draw a rival's advantage in every scenario ± 2 sd: before the sample, and ``after``."""
+    def _advantages(
+        self, step: Step, i: int, after: Belief | None, log_merits: Array | None = None
+    ) -> Chart:
+        """Draw a rival's advantage in every scenario ± 2 sd: before the sample, and ``after``.
+
+        Beneath go the merits by which the scenario was chosen.
+        """
         criterion, labels = self.run.criterion, self.labels
         states = [[part[i] for part in criterion.believed(b)] for b in (step.before, step.after)]
         order = states[0][0].argsort()
         x, here = np.arange(len(order)), order == step.pair.scenario
         y = Scale.of("", *(mean + k * sd for mean, sd in states for k in (-2, 2)), criterion.delta)
-        title = f"By how much {labels.row(i)} beats the candidate" + ", ± 2 sd" * bool(
-            states[0][1].any()
-        )
+        doubt = ", ± 2 sd" if states[0][1].any() else ""
+        title = f"By how much {labels.row(i)} beats the candidate{doubt}"
         chart = Chart(title, Scale(f"every {labels.scenario}, sorted", -1, len(x), ()), y, 0.8)
         chart.level(criterion.delta)
+        if log_merits is not None and np.isfinite(log_merits.max()):
+            chart.y = y.widened(0.6, 0)
+            tops = chart.y.low + 0.55 * y.span * np.exp(log_merits - log_merits.max())[order]
+            chart.boxes(x - 0.3, x + 0.3, chart.y.low, tops, SCORE, name="merits")
+            chart.key("■", SCORE, "worth sampling")
         looks = [("before", GREY, -0.2), ("after", BELIEF, 0.2)] if after else [("now", BELIEF, 0)]
         for (name, colour, shift), state in zip(looks, states, strict=False):
             mean, reach = state[0][order], 2 * state[1][order]
             chart.spans(x + shift, mean - reach, mean + reach, colour, 1)
             chart.dots(x + shift, mean, colour, 5, hollow=colour == GREY, name=name)
             chart.key("○" if colour == GREY else "●", colour, name)
-        chart.dots(x[here] + shift, mean[here], SAMPLED, 8, "D")
+        chart.dots(x[here] + shift, mean[here], SAMPLED, 8, "D", name="sampled")
         chart.key("◆", SAMPLED, shorten(labels.column(step.pair.scenario), 16))
         chart.key("╍", INK, f"by {written(criterion.delta)}")
         return chart
@@ -163,12 +178,12 @@ class RiskStory(TableStory):
             return words
         return f"{words}, truly {listing(names, self.run.criterion.members(*self._exact()))}"
 
-    def _prospects(self, step: Step) -> Prospects:
+    def _outlook(self, step: Step) -> Outlook:
         """The second half of a joint sample was decided on the belief before the first."""
         is_partner = self.run.steps.log[step.number - 1].is_partner
         belief = self.run.steps.belief_after(step.number - 2) if is_partner else step.before
         assert isinstance(self.policy, SRSI) and isinstance(step.decision, RiskDecision)
-        return self.policy.prospects(belief, step.decision)
+        return Outlook(self.policy.criterion, belief, step.decision.n)
 
     def _rival(self, step: Step) -> int:
         """Return a rival that switched, or else the one sampled, or else the one moved most."""

@@ -1,6 +1,7 @@
 """What the stories of a run with covariates share: the answer is a rule."""
 
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
@@ -63,7 +64,8 @@ class RuleStory(Story):
             chart = Chart.saying("The scores cannot be drawn", "That takes one per alternative.")
             return step.reason, [chart]
         names = [self.labels.row(i) for i in range(len(self.colours))]
-        return step.reason, [ranking(self.policy, names, step.scores, step.pair.alternative)]
+        scores = np.asarray(step.scores, float)
+        return step.reason, [ranking(self.policy, names, scores, step.pair.alternative)]
 
     def _turns(self, step: Step) -> Chart:
         """Draw the survivors' samples in one bin, which are minus their scores."""
@@ -85,17 +87,25 @@ class RuleStory(Story):
 
     def changed(self, step: Step) -> Told:
         sample, rule = self.sample(step), "hardly changes"
-        if share := np.mean(step.before.best(self.crowd) != step.after.best(self.crowd)):
-            rule = f"changes for about {written(100 * share, 2)}% of the cases that it will meet"
+        old, new = step.before.best(self.crowd), step.after.best(self.crowd)
+        if share := np.mean(old != new):
+            ((loser, winner), _), *others = Counter(
+                zip(old[old != new], new[old != new], strict=True)
+            ).most_common()
+            rule = (
+                f"changes for about {written(100 * share, 2)}% of the cases, "
+                f"{'most often ' * bool(others)}from {self.short(loser)} to {self.short(winner)}"
+            )
         words = f"{sample.lesson()} Its estimates nearby move too, and the rule {rule}."
         return words, [sample.update()]
 
     def sample(self, step: Step) -> Sample:
         i, x = step.pair
         before, after = (belief.at(x[None]) for belief in (step.before, step.after))
-        states = (Normal(belief.mean[i, 0], belief.sd[i, 0]) for belief in (before, after))
-        place, noise_sd = self.labels.pair(step.pair), before.noise_var[i, 0] ** 0.5
-        return Sample(place, self.labels.output, step.outputs, noise_sd, *states)
+        old, new = (Normal(belief.mean[i, 0], belief.sd[i, 0]) for belief in (before, after))
+        noise, new_noise = (belief.noise_var[i, 0] ** 0.5 for belief in (before, after))
+        place, output = self.labels.pair(step.pair), self.labels.output
+        return Sample(place, output, step.outputs, noise, old, new, new_noise)
 
     def goal(self) -> str:
         covariates = " and ".join(self.labels.scenarios[:3])

@@ -32,15 +32,17 @@ class Sample(NamedTuple):
     noise_sd: float
     before: Normal
     after: Normal
+    new_noise_sd: float  # the outputs may revise an estimate of the noise too
 
     @property
     def evidence(self) -> Normal:
-        return Normal(self.outputs.mean(), self.noise_sd / len(self.outputs) ** 0.5)
+        return Normal(self.outputs.mean(), self.new_noise_sd / len(self.outputs) ** 0.5)
 
     @property
     def predicted(self) -> Normal:
         """What the belief expected of the outputs' average: its own doubt, and the noise."""
-        return Normal(self.before.mean, np.hypot(self.before.sd, self.evidence.sd))
+        noise = self.noise_sd / len(self.outputs) ** 0.5
+        return Normal(self.before.mean, np.hypot(self.before.sd, noise))
 
     @property
     def texts(self) -> list[str]:
@@ -59,9 +61,9 @@ class Sample(NamedTuple):
         way, came = "higher" if off > 0 else "lower", f"{self.output} came out"
         expected, _, _, low, high = self.texts
         if abs(off) <= sd or self.texts[1] == expected:
-            words = f"No surprise: the {came} about as expected."
+            words = f"No surprise: the {came} well within the usual range."
         elif abs(off) <= 2 * sd:
-            words = f"The {came} {way} than expected, but within the usual range."
+            words = f"The {came} {way} than expected, but still in the usual range."
         else:
             words = f"A surprise: the {came} much {way} than expected."
         usual = f", with a 95% range of {low} to {high}" if sd else " exactly"
@@ -106,6 +108,8 @@ class Sample(NamedTuple):
         """Say what we now think, and then by the numbers."""
         (old, old_sd), (new, new_sd) = self.before, self.after
         (was, _, now, *_), what = self.texts, f"mean {self.output} of {self.place}"
+        if old_sd == new_sd == self.new_noise_sd == 0 and was == now:
+            return f"No output has differed yet, so the {what} is taken to be exactly {was}."
         if old_sd == new_sd == 0 and was == now:
             return f"The sample was wasted: the {what} was already known to be {was}."
         doubt, new_doubt = apart(2 * old_sd, 2 * new_sd)
@@ -133,6 +137,9 @@ class Sample(NamedTuple):
         interval(chart, 0, after, BELIEF, now, name="after")
         if was != now:
             self._move(chart)
+        if max(noises := (self.noise_sd, self.new_noise_sd)) > 1.25 * min(noises):
+            old, new = (written(noise, 2) for noise in noises)
+            chart.note(f"We also revise the noise: one output's sd is {new}, not {old}.")
         return chart
 
     def _move(self, chart: Chart) -> None:

@@ -47,7 +47,7 @@ class Story(ABC):
     spending: ClassVar[str] = "Replications so far"
 
     def __init__(self, run: Any, policy: Policy | None = None) -> None:
-        self.run, self.labels = run, run.problem.labels
+        self.run, self.labels = run, run.problem.labels.on_one_line()
         self.policy: Policy = policy or run.policy
         self.best = "highest" if run.problem.maximize else "lowest"
         self.first = run.steps.belief_after(0)

@@ -122,7 +122,7 @@ class StreamStory(Story):
         noise = difference_variance(window.covariance)[i, j] ** 0.5
         gap = as_loss(window.mean[i] - window.mean[j], before.maximize)
         so_far = Normal(gap, noise / window.replications**0.5)
-        sample = Sample(what, what, differences, noise, so_far, so_far)
+        sample = Sample(what, what, differences, noise, so_far, so_far, noise)
         charts = sample.landing()
         charts[0].title = f"{plural(len(differences), 'new output')} each, as differences"
         charts[0].keys[0] = (*charts[0].keys[0][:2], "95% range, by noise alone")

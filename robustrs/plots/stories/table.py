@@ -152,10 +152,9 @@ class TableStory(Story):
     def sample(self, step: Step) -> Sample:
         pair = step.pair
         before, after = (Normal(b.mean[pair], b.sd[pair]) for b in (step.before, step.after))
-        noise_sd = step.before.noise_var[pair] ** 0.5
-        return Sample(
-            self.labels.pair(pair), self.labels.output, step.outputs, noise_sd, before, after
-        )
+        noise, new_noise = (b.noise_var[pair] ** 0.5 for b in (step.before, step.after))
+        place, output = self.labels.pair(pair), self.labels.output
+        return Sample(place, output, step.outputs, noise, before, after, new_noise)
 
     def scenario(self, belief: Belief, j: int, title: str) -> Chart:
         """Draw every alternative under one scenario, ± 2 sd."""

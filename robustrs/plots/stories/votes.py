@@ -7,7 +7,7 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.beliefs import Belief
-from robustrs.labels import apart, capital, written
+from robustrs.labels import apart, capital, listing, written
 from robustrs.methods.most_probable_best import BalanceDecision, MostProbableBest, log_improvement
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BELIEF, COUNT, GREY, INK, SAMPLED, SCORE
@@ -28,7 +28,7 @@ class VotesStory(TableStory):
         most = max(self._most, exact.max(), *(self._votes(b).sum(axis=1).max() for b in states))
         title = f"Each {labels.scenario} votes for its best {labels.alternative}"
         chart = Chart(title, self.pairs.scale.bare(), Scale.up_to("ballots", most, whole=True))
-        is_roomy, piles = most <= 10 and len(votes) <= 12, votes.sum(axis=1)
+        is_roomy, piles = bool(most <= 10 and len(votes) <= 12), votes.sum(axis=1)
 
         (i, j), height = np.nonzero(votes), votes.cumsum(axis=1)[votes]
         sampled = j == (step.pair.scenario if step else -1)
@@ -45,7 +45,9 @@ class VotesStory(TableStory):
                 chart.write(loser, piles[loser] - 0.47, "was" * is_roomy, GREY, 12)
 
         leader = self.answer(belief)
-        self.star(chart, leader, piles[leader] + 0.1 * most, "leads", step)
+        is_tied = np.count_nonzero(votes.sum(axis=1) == votes[leader].sum()) > 1
+        meaning = "first in a tie" if is_tied else "leads"
+        self.star(chart, leader, piles[leader] + 0.1 * most, meaning, step)
         if step:
             chart.key("■", SAMPLED, f"ballot of {shorten(labels.column(step.pair.scenario), 20)}")
         else:
@@ -77,31 +79,35 @@ class VotesStory(TableStory):
             ]
         (challenger, j), mean = decision.weakest, step.before.mean
         winner, sampled = decision.ballot.winners[j], step.pair.alternative
+        gap = written(abs(mean[challenger, j] - mean[winner, j]))
         title = f"The weakest ballot is that of {self.labels.column(j)}"
         chart = self.scenario(step.before, j, title)
-        chart.note("Evidence: gap² / (2 × its variance).")
+        chart.note(f"Evidence: their gap, {gap}, squared, over twice its variance.")
         if isinstance(self.policy, MostProbableBest):
-            chart.note("Weight: upsets like it that would catch the leader.")
+            chart.note("Weight: how many such mistakes would catch the leader.")
         chart.column(sampled, SAMPLED, name="sampled")
         chart.level(mean[winner, j], GREY)
         roles = {winner: "winner", challenger: "challenger"}
         roles.setdefault(sampled, "leader")
-        for (i, role), text in zip(roles.items(), apart(*mean[list(roles), j]), strict=True):
+        for i, role in roles.items():
             colour = SAMPLED if i == sampled else INK
             chart.dots(i, mean[i, j], colour, 10, "D" if i == sampled else "o", name=role)
-            chart.flag(i, f"{role}: mean {text}", colour)
+            chart.label(i, mean[i, j] + 2 * step.before.sd[i, j], role, colour, "n ne nw")
         return step.reason, [chart, self._whom(step, decision, roles[sampled])]
 
     def _whom(self, step: Step, decision: BalanceDecision, role: str) -> Chart:
         """Draw the test that settled which alternative of the scenario is sampled."""
         if role == "leader":
             sides = np.exp(log_improvement(step.before, decision.ballot, decision.weakest.scenario))
-            names, label = ["leader's hope", "the bar"], "expected improvement"
-            title = "The leader's hope there clears the bar, so sample it"
+            names = ["leader", "needed"]
+            label = "its expected lead over the winner, if a loss counts as 0"
+            title = "The leader may well win here too, so sample it"
         else:
             sides, names = np.array(decision.balance), ["winner", "all its rivals"]
             label, is_short = "effort so far, as (replications / noise sd)²", sides[0] < sides[1]
-            title = "The winner has had " + ("less: sample it" if is_short else "enough already")
+            title = "The winner is due as much as all its rivals: " + (
+                "its turn" if is_short else "not now"
+            )
             if is_short != (role == "winner"):
                 title = f"Only the {role} is uncertain, whatever the effort"
         chart = rows(title, Scale.up_to(label, sides.max()), names)
@@ -113,8 +119,7 @@ class VotesStory(TableStory):
 
     def consequence(self, step: Step) -> str:
         j, labels = step.pair.scenario, self.labels
-        holders = (np.flatnonzero(self._votes(b)[:, j])[:3] for b in (step.before, step.after))
-        old, new = (" and ".join(map(labels.row, holder)) for holder in holders)
+        old, new = (self._holders(self._votes(b)[:, j]) for b in (step.before, step.after))
         ballot = "The ballot " + (
             f"moves from {old} to {new}." if old != new else f"stays with {new}."
         )
@@ -122,6 +127,11 @@ class VotesStory(TableStory):
         if was_leader == leader:
             return f"{ballot} Overall, {leader} still leads."
         return f"{ballot} The answer changes: {leader} now leads, in place of {was_leader}."
+
+    def _holders(self, holds: Array) -> str:
+        if holds.sum() == 1:
+            return self.labels.row(int(holds.argmax()))
+        return f"all of {listing(self.labels.alternatives, holds)}"
 
     def knock_on(self, step: Step) -> list[Chart]:
         """Draw the scenario's contest as it now stands."""

@@ -1,0 +1,79 @@
+"""The part of a stepper that shows one run."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import replace
+
+from robustrs.plots import View, png, story_of, view_of
+from robustrs.plots.sheet import HEIGHT
+from robustrs.plots.stills import described
+from robustrs.plots.stories.frame import Frame
+from robustrs.plots.stories.story import CHANGED
+from robustrs.plots.style import zoom, zoomed
+from robustrs.runs import Run
+from robustrs.widgets.panel import caption, caption_box, picture, show
+
+PANELS_HEIGHT = 400  # pixels: their captions run longer than a beat's
+
+
+class Screen:
+    """A caption and a picture of one run: a beat of its story, or else all its panels."""
+
+    def __init__(self, is_narrow: bool = False) -> None:
+        self.is_narrow, self.caption, self.image = is_narrow, caption_box(), picture(HEIGHT)
+        self.zoom = zoom()  # it stays as it was made
+        self._make_view: Callable[[Run], View] = view_of
+        self._view: View | None = None
+        self._position, self._truth = 0, False
+
+    def load(self, run: Run) -> None:
+        self.run, self.story, self._view = run, story_of(run), None
+
+    @property
+    def view(self) -> View:
+        """Built only when asked for, because that takes far longer than a frame."""
+        if self._view is None:
+            with zoomed(self.zoom):
+                self._view = self._make_view(self.run)
+            self._view.show(self._within(self._position), truth=self._truth)
+        return self._view
+
+    @view.setter
+    def view(self, view: View) -> None:
+        """A rerun makes another of its kind, unless that takes more than the run."""
+        try:
+            inspect.signature(type(view)).bind(self.run)
+        except TypeError:
+            self._view, self._make_view = view, view_of
+        else:
+            self._view, self._make_view = view, type(view)
+
+    def draw(self, position: int, beat: int, truth: bool, panels: bool) -> None:
+        self._position, self._truth = position, truth
+        if panels:
+            pixels = self.view.frame(self._within(position), truth=truth)
+            words = self.view.caption
+            show(self.image, pixels, " ".join([*words, described(self.view.figure)]))
+        else:
+            frame = self._frame(position, beat, truth)
+            words = [frame.heading, frame.sentence]
+            show(self.image, frame.png(), frame.description)
+            if self._view is not None:  # a program may read its figure or its caption
+                self._view.show(self._within(position), truth=truth)
+        self.image.layout.max_height = f"{PANELS_HEIGHT if panels else HEIGHT}px"
+        size, lines = (14 * self.zoom**0.3, 6) if self.is_narrow else (16 * self.zoom, 4)
+        self.caption.value = caption(*words, size=size, lines=lines)
+
+    def still(self, position: int, beat: int, truth: bool, panels: bool) -> bytes:
+        if panels:
+            return png(self.view.show(self._within(position), truth=truth))
+        return self._frame(position, beat, truth).png(captioned=True)
+
+    def _within(self, position: int) -> int:
+        """A run that has ended stays at its end."""
+        return min(position, len(self.run.steps))
+
+    def _frame(self, position: int, beat: int, truth: bool) -> Frame:
+        beat = beat if position == self._within(position) else CHANGED
+        frame = self.story.frame(self._within(position), beat, truth=truth)
+        return replace(frame, is_narrow=self.is_narrow, zoom=self.zoom)
