@@ -142,10 +142,12 @@ class ContextualOCBA(Policy):
             why = "the winner has had less than its share, so it is sampled"
         weight, evidence = ballot.weights[weakest], ballot.rates[weakest]
         score = written(1 / (weight * evidence) if evidence else np.inf)
+        # An evidence of 2 is a gap of two standard errors.
+        threat = "is close, given the noise" if evidence < 2 else "has a slim chance"
         matters = " in a way that matters" * (type(self).weights is not ContextualOCBA.weights)
         return (
             f"{opening}: its ballot is the likeliest to be wrong{matters}. It goes to {holder}, "
-            f"but {challenger} is close, given the noise. {capital(why)}. The challenge scores "
+            f"but {challenger} {threat}. {capital(why)}. The challenge scores "
             f"1 / (weight {written(weight)} × evidence {written(evidence)}) = {score}."
         )
 

@@ -79,12 +79,13 @@ def ticks(scale: Scale, length: float, across: bool) -> tuple[Sequence[float], l
     count = int(np.clip(length // (75 if across else 32), 2, 6))
     locator = MaxNLocator(count, steps=[1, 2, 5, 10], integer=scale.whole)
     places = np.asarray(locator.tick_values(*scale.limits))
-    step = places[1] - places[0]
+    step = float(f"{places[1] - places[0]:.1g}")  # without the subtraction's rounding error
     places = places[(places >= scale.low - step / 1e6) & (places <= scale.high + step / 1e6)]
     values, unit = np.round(places / step) * step, ""
     if abs(values).max(initial=0) > 1e5 * step:  # a large offset would hide the differences
-        values, unit = values - values[0], f" beyond {written(values[0], 14)}"
-    if max((len(written(abs(value), 9)) for value in values), default=0) > 6:
+        unit = f" beyond {written(values[0], 14)}"
+        values = np.arange(len(values)) * step
+    if max((len(written(value, 9)) for value in values), default=0) > 6:
         power = 3 * math.floor(math.log10(abs(values).max()) / 3)
         values = values / 10.0**power
         unit = f", in {UNITS.get(power, f'units of {written(10.0**power)}')}" * bool(power) + unit

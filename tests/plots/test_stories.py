@@ -14,6 +14,8 @@ from robustrs.arrays import Pair
 from robustrs.labels import written
 from robustrs.methods import Decision
 from robustrs.plots import png, story_of
+from robustrs.plots.chart import Scale
+from robustrs.plots.lettering import ticks
 from robustrs.plots.stories.story import CAME_BACK, CHANGED, WHY
 
 
@@ -380,6 +382,13 @@ def test_the_evidence_is_as_wide_as_the_revised_noise():
         (_, low, high), (_, *after) = frame.close_up[0]["evidence"], frame.close_up[0]["after"]
         assert high - low == pytest.approx(4 * np.sqrt(step.after.noise_var[step.pair] / 20))
         assert np.ptp(after) < high - low
+
+
+@pytest.mark.parametrize("low", [-94.6823, 1e9 + 0.1, 999.99993, 0.0004])
+@pytest.mark.parametrize("span", [3e-5, 0.004, 7])
+def test_ticks_show_no_rounding_error(low, span):
+    places, texts, _ = ticks(Scale("", low, low + span), 400, True)
+    assert len(set(texts)) == len(places) > 1 and max(map(len, texts)) <= 7
 
 
 def test_bad_requests(kitchen):

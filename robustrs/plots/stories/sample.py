@@ -137,14 +137,23 @@ class Sample(NamedTuple):
         interval(chart, 0, after, BELIEF, now, name="after")
         if was != now:
             self._move(chart)
-        if max(noises := (self.noise_sd, self.new_noise_sd)) > 1.25 * min(noises):
-            old, new = (written(noise, 2) for noise in noises)
-            chart.note(f"We also revise the noise: one output's sd is {new}, not {old}.")
+        self._weigh(chart)
         return chart
+
+    def _weigh(self, chart: Chart) -> None:
+        """Say how far the outputs counted; that has no simple answer if they revise the noise."""
+        (old, _), (new, _), (was, seen, now, *_) = self.before, self.after, self.texts
+        if max(noises := (self.noise_sd, self.new_noise_sd)) > 1.25 * min(noises):
+            change = " → ".join(written(noise, 2) for noise in noises)
+            doubt = "too sure" if self.new_noise_sd > self.noise_sd else "too unsure"
+            chart.note(f"The noise is revised too, sd {change}: we were {doubt}.")
+        elif now != was != seen and 0 < (part := (new - old) / (self.evidence.mean - old)) <= 1:
+            amount = "nearly all" if part > 0.995 else f"{written(100 * part, 2)}% of"
+            chart.key("➜", BELIEF, f"the estimate moves {amount} the way to the new outputs")
 
     def _move(self, chart: Chart) -> None:
         """Draw the move as an arrow beneath the rows, in a magnifier if it is too short to see."""
-        (old, _), (new, _), (was, seen, now, *_) = self.before, self.after, self.texts
+        (old, _), (new, _), (was, _, now, *_) = self.before, self.after, self.texts
         y, span = -1, chart.x.span
         is_small = abs(new - old) < span / 25
         names = ["move, enlarged" if is_small else "move", *(chart.y.names or ())]
@@ -164,9 +173,6 @@ class Sample(NamedTuple):
             chart.line([[old], [new]], [-0.2, y], BEFORE, 1)
         chart.line([start, tip], y, BELIEF, 3, name="move")
         chart.dots(tip, y, BELIEF, 10, ">" if way > 0 else "<")
-        if seen != was and 0 < (part := (new - old) / (self.evidence.mean - old)) <= 1:
-            amount = "nearly all" if part > 0.995 else f"{written(100 * part, 2)}% of"
-            chart.key("➜", BELIEF, f"the estimate moves {amount} the way to the new outputs")
 
 
 def histogram(title: str, values: Array) -> Chart:

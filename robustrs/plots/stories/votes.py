@@ -34,7 +34,7 @@ class VotesStory(TableStory):
         sampled = j == (step.pair.scenario if step else -1)
         _ballots(chart, i, height, BELIEF, "ballots")
         _ballots(chart, i[sampled], height[sampled], SAMPLED, "sampled")
-        for k in range(len(i) * is_roomy):
+        for k in range(len(i) if is_roomy and votes.shape[1] > 1 else 0):
             name = shorten(labels.scenarios[j[k]], max(3, 42 // len(votes)))
             chart.write(i[k], height[k] - 0.47, name, "white", 12 if most > 6 else 14)
         if step and beat == CHANGED:
@@ -105,9 +105,7 @@ class VotesStory(TableStory):
         else:
             sides, names = np.array(decision.balance), ["winner", "all its rivals"]
             label, is_short = "effort so far, as (replications / noise sd)²", sides[0] < sides[1]
-            title = "The winner is due as much as all its rivals: " + (
-                "its turn" if is_short else "not now"
-            )
+            title = f"The winner should match all its rivals, and {'lags' if is_short else 'does'}"
             if is_short != (role == "winner"):
                 title = f"Only the {role} is uncertain, whatever the effort"
         chart = rows(title, Scale.up_to(label, sides.max()), names)
