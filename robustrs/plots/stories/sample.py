@@ -145,8 +145,7 @@ class Sample(NamedTuple):
         (old, _), (new, _), (was, seen, now, *_) = self.before, self.after, self.texts
         if max(noises := (self.noise_sd, self.new_noise_sd)) > 1.25 * min(noises):
             change = " → ".join(written(noise, 2) for noise in noises)
-            doubt = "too sure" if self.new_noise_sd > self.noise_sd else "too unsure"
-            chart.note(f"The noise is revised too, sd {change}: we were {doubt}.")
+            chart.note(f"The outputs also revise the noise: sd {change}.")
         elif now != was != seen and 0 < (part := (new - old) / (self.evidence.mean - old)) <= 1:
             amount = "nearly all" if part > 0.995 else f"{written(100 * part, 2)}% of"
             chart.key("➜", BELIEF, f"the estimate moves {amount} the way to the new outputs")

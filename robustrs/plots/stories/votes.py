@@ -53,7 +53,7 @@ class VotesStory(TableStory):
         else:
             chart.key("■", BELIEF, "a ballot")
         if truth:
-            chart.truth(np.arange(len(exact)) + 0.28, exact)
+            chart.truth(np.arange(len(exact)) + 0.28, np.maximum(exact, 0.04 * most))
         return chart
 
     def scores(self, step: Step | None) -> Chart:
