@@ -35,7 +35,7 @@ def frame_against_interact(run):
                 lambda k: setattr(stepper.position, "value", 2 + 3 * k),
                 times=13,
             )
-            figures.append(f"{1e3 * quick:.0f} against {1e3 * slow:.0f} ms, {slow / quick:.0f}×")
+            figures.append(f"{1e3 * quick:.0f} against {1e3 * slow:.0f} ms, {slow / quick:.1f}×")
     print(f"{run.policy.name} on {run.problem}:", *figures, sep="\n  ")
 
 
