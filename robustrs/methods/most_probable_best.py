@@ -133,7 +133,7 @@ class ContextualOCBA(Policy):
         holder, challenger = labels.row(winner), labels.row(weakest.alternative)
         if decision.pair.alternative not in (winner, weakest.alternative):
             leader = labels.row(decision.pair.alternative)
-            why = f"the leader, {leader}, is so little known there that it may win it too"
+            why = f"we sample the leader, {leader}: it is so little known there that it may win"
         elif not belief.variance[winner, weakest.scenario] * belief.variance[weakest]:
             why = "only one of the two is still uncertain"
         elif decision.pair == weakest:

@@ -24,7 +24,7 @@ from robustrs.methods.risk_set import RiskSet
 
 RULES = {"change": "SRSI", "margin": "SRSI-m", "variance": "SRSI-v"}
 OFFERS = {
-    "change": "a sample should move its chance most",
+    "change": "a sample should move the rival's chance most",
     "margin": "it is hardest to say who wins",
     "variance": "the difference is least known",
 }

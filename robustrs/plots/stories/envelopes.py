@@ -47,7 +47,7 @@ def worst_envelope(step: Step, labels: Labels, log_gain: float) -> Chart:
     (i, j), lines = step.pair, _row(step, step.pair, labels)
     chart = _draw(f"Which {labels.scenario} is worst for {labels.row(i)}?", labels, lines, j)
     gain = worth(log_gain, step.before.sd.max())
-    return _shade_gain(chart, lines, f"another is worse by {gain}, averaged over Z")
+    return _shade_gain(chart, lines, f"knowledge gradient: this gap averages {gain} over Z")
 
 
 def capped_envelope(step: Step, pairs: Pairs) -> Chart:

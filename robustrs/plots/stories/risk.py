@@ -7,10 +7,10 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.beliefs import Belief
-from robustrs.labels import apart, is_negligible, listing, written
+from robustrs.labels import apart, capital, is_negligible, listing, written
 from robustrs.methods import SRSI
 from robustrs.methods.outlook import Outlook, Prospects
-from robustrs.methods.srsi import RiskDecision
+from robustrs.methods.srsi import OFFERS, RiskDecision
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BELIEF, GREY, INK, LEADER, RIVAL, SAMPLED, SCORE
 from robustrs.plots.stories.sample import Normal, interval, rows
@@ -87,10 +87,14 @@ class RiskStory(TableStory):
         prospects = outlook.of_sample(step.decision.pair, is_joint)
         likeliest = prospects.rivals[prospects.log_switch.argmax()]
         merits = outlook.log_merits(self.policy.rule)[int(is_joint), step.decision.pair.alternative]
-        return step.reason, [
-            self._crossings(step, prospects),
-            self._advantages(step, likeliest, None, merits),
-        ]
+        charts = [self._crossings(step, prospects), self._advantages(step, likeliest, None, merits)]
+        if step.pair == step.decision.pair:
+            return step.reason, charts
+        words = f"{step.reason} The scores, and the chart at the top right, are from that step."
+        if len(self.labels.scenarios) > 1:
+            scenario = capital(self.labels.column(step.pair.scenario))
+            words += f" {scenario} was where {OFFERS[self.policy.rule]}."
+        return words, charts
 
     def _crossings(self, step: Step, prospects: Prospects) -> Chart:
         """Draw where the sample may leave the three rivals that are likeliest to cross α."""
@@ -152,13 +156,14 @@ class RiskStory(TableStory):
             chart.y = y.widened(0.6, 0)
             tops = chart.y.low + 0.55 * y.span * np.exp(log_merits - log_merits.max())[order]
             chart.boxes(x - 0.3, x + 0.3, chart.y.low, tops, SCORE, name="merits")
-            chart.key("■", SCORE, "worth of a sample")
+            chart.key("■", SCORE, "worth of a sample, to its own scale")
         looks = [("before", GREY, -0.2), ("after", BELIEF, 0.2)] if after else [("now", BELIEF, 0)]
         for (name, colour, shift), state in zip(looks, states, strict=False):
             mean, reach = state[0][order], 2 * state[1][order]
             chart.spans(x + shift, mean - reach, mean + reach, colour, 1)
             chart.dots(x + shift, mean, colour, 5, hollow=colour == GREY, name=name)
-            chart.key("○" if colour == GREY else "●", colour, name)
+            if after:
+                chart.key("○" if colour == GREY else "●", colour, name)
         chart.dots(x[here] + shift, mean[here], SAMPLED, 8, "D", name="sampled")
         chart.key("◆", SAMPLED, shorten(labels.column(step.pair.scenario), 16))
         chart.key("╍", INK, f"by {written(criterion.delta)}")

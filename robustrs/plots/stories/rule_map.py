@@ -47,7 +47,7 @@ class MapStory(RuleStory):
             chart.dots(x, y, INK, 4, "s")
             chart.key("▪", INK, "changed")
         if step:
-            _mark_sample(chart, step, f"◆ sample of {self.short(step.pair.alternative)}")
+            _mark_sample(chart, step, f"sample of {self.short(step.pair.alternative)}")
         return [chart]
 
     def why_here(self, step: Step, decision: AscentDecision) -> list[Chart]:
@@ -61,7 +61,7 @@ class MapStory(RuleStory):
         for k in range(1, len(SHADES)):
             chart.key("■", SHADES[k], f"from {written(k * band, 2)}")
         chart.line(decision.path[:, i, 0], decision.path[:, i, 1], INK, 1.2)
-        chart.key("━", INK, "the ascent")
+        chart.key("━", INK, "the search")
         _mark_sample(chart, step, "best found")
 
         x = Scale.named(self.labels.alternative, self.labels.alternatives)

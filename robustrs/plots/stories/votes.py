@@ -45,8 +45,7 @@ class VotesStory(TableStory):
                 chart.write(loser, piles[loser] - 0.47, "was" * is_roomy, GREY, 12)
 
         leader = self.answer(belief)
-        is_tied = np.count_nonzero(votes.sum(axis=1) == votes[leader].sum()) > 1
-        meaning = "first in a tie" if is_tied else "leads"
+        meaning = "first in a tie" if self._is_tied(belief) else "leads"
         self.star(chart, leader, piles[leader] + 0.1 * most, meaning, step)
         if step:
             chart.key("■", SAMPLED, f"ballot of {shorten(labels.column(step.pair.scenario), 20)}")
@@ -105,11 +104,16 @@ class VotesStory(TableStory):
         else:
             sides, names = np.array(decision.balance), ["winner", "all its rivals"]
             label, is_short = "effort so far, as (replications / noise sd)²", sides[0] < sides[1]
-            title = f"The winner should match all its rivals, and {'lags' if is_short else 'does'}"
+            title = (
+                f"The winner is due what its rivals get, {'but lags' if is_short else 'and has it'}"
+            )
             if is_short != (role == "winner"):
                 title = f"Only the {role} is uncertain, whatever the effort"
         chart = rows(title, Scale.up_to(label, sides.max()), names)
         chart.share, y = STRIP, np.array([1, 0])
+        if role == "leader":
+            chart.note("Needed: a small threshold, falling as the budget is spent.")
+            chart.share += 0.15
         chart.boxes(0, sides, y - 0.35, y + 0.35, COUNT, name="sides")
         for row, side, text in zip(y, sides, apart(*sides), strict=True):
             chart.label(side, row, text, INK, "e")
@@ -122,9 +126,16 @@ class VotesStory(TableStory):
             f"moves from {old} to {new}." if old != new else f"stays with {new}."
         )
         was_leader, leader = (labels.row(self.answer(b)) for b in (step.before, step.after))
+        is_tied = self._is_tied(step.after)
         if was_leader == leader:
-            return f"{ballot} Overall, {leader} still leads."
-        return f"{ballot} The answer changes: {leader} now leads, in place of {was_leader}."
+            state = "is tied for the lead, and comes first" if is_tied else "still leads"
+            return f"{ballot} Overall, {leader} {state}."
+        leads = "comes first in a tie" if is_tied else "leads"
+        return f"{ballot} The answer changes: {leader} now {leads}, in place of {was_leader}."
+
+    def _is_tied(self, belief: Belief) -> bool:
+        piles = self._votes(belief).sum(axis=1)
+        return bool(np.count_nonzero(piles == piles.max()) > 1)
 
     def _holders(self, holds: Array) -> str:
         if holds.sum() == 1:
@@ -139,7 +150,8 @@ class VotesStory(TableStory):
         chart.share, chart.y = 0.7, chart.y.bare()
         chart.level(mean[winner, j], GREY)
         chart.dots(i, mean[i, j], SAMPLED, 9, "D")
-        chart.flag(winner, f"winner: mean {written(mean[winner, j])}", INK)
+        top = mean[winner, j] + 2 * step.after.sd[winner, j]
+        chart.label(winner, top, "winner", INK, "n ne nw e w")
         return [chart]
 
     def goal(self) -> str:
