@@ -143,12 +143,15 @@ class Sample(NamedTuple):
     def _weigh(self, chart: Chart) -> None:
         """Say how far the outputs counted; that has no simple answer if they revise the noise."""
         (old, _), (new, _), (was, seen, now, *_) = self.before, self.after, self.texts
-        if max(noises := (self.noise_sd, self.new_noise_sd)) > 1.25 * min(noises):
-            change = " → ".join(written(noise, 2) for noise in noises)
-            chart.note(f"The outputs also revise the noise: sd {change}.")
-        elif now != was != seen and 0 < (part := (new - old) / (self.evidence.mean - old)) <= 1:
+        noises = self.noise_sd, self.new_noise_sd
+        part = (new - old) / (self.evidence.mean - old) if now != was != seen else 0
+        if 0 < part <= 1 and max(noises) <= 1.25 * min(noises):
             amount = "nearly all" if part > 0.995 else f"{written(100 * part, 2)}% of"
             chart.key("➜", BELIEF, f"the estimate moves {amount} the way to the new outputs")
+        elif max(noises) > 1.001 * min(noises):
+            chart.note(
+                f"Noise revised, sd {' → '.join(apart(*noises))}: all outputs are weighed anew."
+            )
 
     def _move(self, chart: Chart) -> None:
         """Draw the move as an arrow beneath the rows, in a magnifier if it is too short to see."""
