@@ -1,4 +1,8 @@
+from pathlib import Path
+
 import nbformat
+from jupyter_server.extension.config import ExtensionConfigManager
+from jupyter_server.extension.manager import ExtensionPackage
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from robustrs.course.server import STATE, WIDGET, keep_stills
@@ -29,3 +33,10 @@ def test_saving_drops_only_what_could_not_reopen():
     notebook.cells[0].outputs.remove(stored)
     keep_stills(notebook)
     assert notebook.metadata == {}
+
+
+def test_binders_settings_name_an_extension_that_loads():
+    binder = Path(__file__).parents[2] / "binder"
+    wanted = ExtensionConfigManager(read_config_path=[str(binder)]).get_jpserver_extensions()
+    assert wanted == {"robustrs.course.server": True}
+    assert ExtensionPackage(name="robustrs.course.server", enabled=True).validate()
