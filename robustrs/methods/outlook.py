@@ -29,6 +29,11 @@ class Prospects(NamedTuple):
     spread: Array
     log_switch: Array
 
+    @property
+    def likeliest(self) -> int:
+        """The rival that one sample is likeliest to move across α."""
+        return int(self.rivals[self.log_switch.argmax()])
+
 
 class Outlook:
     """The margins, of shape ``(M, K)``, and the effect on them of ``n`` more replications.

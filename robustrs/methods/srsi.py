@@ -141,15 +141,13 @@ class SRSI(Policy):
             return f"{opening}: no sample could change the set, and none has had fewer samples."
         assert isinstance(belief, GaussianProcess)
         outlook, (i, j) = Outlook(self.criterion, belief, decision.n), decision.pair
-        prospects = outlook.of_sample(decision.pair, decision.partner is not None)
-        rival = prospects.rivals[prospects.log_switch.argmax()]
-        is_member = self.criterion.members(*self.criterion.believed(belief))[rival]
+        rival = outlook.of_sample(decision.pair, decision.partner is not None).likeliest
         offer = (
             "the candidate is least known" if i == self.criterion.position else OFFERS[self.rule]
         )
         why = (
             "no sample is likelier to change the risk set, above all by moving "
-            f"{labels.row(rival)} {'out of' if is_member else 'into'} it."
+            f"{labels.row(rival)} {'out of' if outlook.inside[rival] else 'into'} it."
         )
         if len(labels.scenarios) > 1:
             why += f" {capital(labels.column(j))} is where {offer}."

@@ -46,11 +46,8 @@ class Duel(NamedTuple):
 def draw_duels(chart: Chart, duels: Duel, survivors: Array, labels: Labels) -> None:
     """Draw each gap on its band, and name the rival where there is room or it matters most."""
     who, rival, gap, band, input_share = duels
-    top, stays, count = (
-        np.minimum(band, chart.y.high),
-        np.isin(who, survivors),
-        len(chart.x.names or ()),
-    )
+    top, stays = np.minimum(band, chart.y.high), np.isin(who, survivors)
+    count = len(labels.alternatives)
     chart.bars(who, top, NOISE, name="bands")
     chart.bars(who, top * input_share, DATA)
     chart.line(np.add.outer(who, [-0.35, 0.35]), top[:, None], GREY, 1.5)
@@ -80,10 +77,8 @@ def duel_chart(title: str, labels: Labels, states: dict[str, Duel | float], leav
         if not isinstance(state, Duel):
             interval(chart, row, Normal(state, 0), SAMPLED, f"average {written(state)}", "D")
             continue
-        (gap, band), end = (
-            apart(float(state.gap), float(state.band)),
-            np.minimum(state.band, x.high),
-        )
+        gap, band = apart(float(state.gap), float(state.band))
+        end = np.minimum(state.band, x.high)
         colour, marker = (SAMPLED, "^") if leaves and row == 0 else (INK, "o")
         chart.boxes(0, end, row - 0.13, row + 0.13, NOISE)
         chart.boxes(0, end * state.input_share, row - 0.13, row + 0.13, DATA)

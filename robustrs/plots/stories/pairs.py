@@ -13,11 +13,8 @@ class Pairs:
     """The places ``x``, of shape ``(M, K)``, on the axis ``scale``."""
 
     def __init__(self, labels: Labels) -> None:
-        self.labels, alternatives, scenarios = (
-            labels,
-            len(labels.alternatives),
-            len(labels.scenarios),
-        )
+        self.labels = labels
+        alternatives, scenarios = len(labels.alternatives), len(labels.scenarios)
         self.scale = Scale.named(labels.alternative, labels.alternatives)
         self.width = 0.8 / scenarios
         within = (np.arange(scenarios) - (scenarios - 1) / 2) * self.width
@@ -28,10 +25,8 @@ class Pairs:
 
     def name(self, pair: Pair) -> str:
         """Name a pair briefly enough for a label."""
-        row, column = (
-            shorten(self.labels.row(pair.alternative), 22),
-            shorten(self.labels.column(pair.scenario), 22),
-        )
+        row = shorten(self.labels.row(pair.alternative), 22)
+        column = shorten(self.labels.column(pair.scenario), 22)
         return f"{row}, {column}" if self.x.shape[1] > 1 else row
 
     def bars(self, title: str, values: Array, chosen: Pair | None, colour: str) -> Chart:

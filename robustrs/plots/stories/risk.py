@@ -85,10 +85,10 @@ class RiskStory(TableStory):
             return step.reason, [chart]
         outlook, is_joint = self._outlook(step), step.decision.partner is not None
         prospects = outlook.of_sample(step.decision.pair, is_joint)
-        likeliest = prospects.rivals[prospects.log_switch.argmax()]
         merits = outlook.log_merits(self.policy.rule)[int(is_joint), step.decision.pair.alternative]
-        charts = [self._crossings(step, prospects), self._advantages(step, likeliest, None, merits)]
-        if step.pair == step.decision.pair:
+        advantages = self._advantages(step, prospects.likeliest, None, merits)
+        charts = [self._crossings(step, prospects), advantages]
+        if not _is_second_half(step):
             return step.reason, charts
         words = f"{step.reason} The scores, and the chart at the top right, are from that step."
         if len(self.labels.scenarios) > 1:
@@ -185,8 +185,8 @@ class RiskStory(TableStory):
 
     def _outlook(self, step: Step) -> Outlook:
         """The second half of a joint sample was decided on the belief before the first."""
-        is_partner = self.run.steps.log[step.number - 1].is_partner
-        belief = self.run.steps.belief_after(step.number - 2) if is_partner else step.before
+        steps = self.run.steps
+        belief = steps.belief_after(step.number - 2) if _is_second_half(step) else step.before
         assert isinstance(self.policy, SRSI) and isinstance(step.decision, RiskDecision)
         return Outlook(self.policy.criterion, belief, step.decision.n)
 
@@ -211,3 +211,8 @@ class RiskStory(TableStory):
     def _highest(self) -> float:
         highest = max(self._chances(belief).max() for _, belief in self.landmarks())
         return max(highest, 100 * self.run.criterion.alpha)
+
+
+def _is_second_half(step: Step) -> bool:
+    """Whether the step samples the candidate to complete a joint sample."""
+    return step.pair != step.decision.pair
