@@ -362,6 +362,13 @@ def test_ballots_change_hands_between_tall_piles():
     assert moved
 
 
+def test_the_true_ballots_are_marked_exactly_even_if_there_are_none():
+    problem = rs.problems.random_votes(0, votes=[0, 1, 39])
+    run = rs.run(problem, rs.MostProbableBest(), budget=241, pilot=2, rng=0)
+    chart = story_of(run).frame(1, truth=True).overview[0]
+    assert chart["truth"][:, 1] == pytest.approx([0, 1, 39]) and chart.y.low < 0
+
+
 def test_every_holder_of_a_shared_ballot_is_named():
     problem, criterion = grid(np.zeros((5, 2)), 0.1), rs.ProbabilityOfBest(5)
     run = rs.run(problem, rs.EqualAllocation(), criterion=criterion, budget=30, pilot=2, rng=0)

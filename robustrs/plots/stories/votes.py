@@ -27,7 +27,8 @@ class VotesStory(TableStory):
         states = [step.before, step.after] if step else [belief]
         most = max(self._most, exact.max(), *(self._votes(b).sum(axis=1).max() for b in states))
         title = f"Each {labels.scenario} votes for its best {labels.alternative}"
-        chart = Chart(title, self.pairs.scale.bare(), Scale.up_to("ballots", most, whole=True))
+        y = Scale.up_to("ballots", most, whole=True).widened(0.03, 0)  # room for a cross at zero
+        chart = Chart(title, self.pairs.scale.bare(), y)
         is_roomy, piles = bool(most <= 10 and len(votes) <= 12), votes.sum(axis=1)
 
         (i, j), height = np.nonzero(votes), votes.cumsum(axis=1)[votes]
@@ -52,7 +53,7 @@ class VotesStory(TableStory):
         else:
             chart.key("■", BELIEF, "a ballot")
         if truth:
-            chart.truth(np.arange(len(exact)) + 0.28, np.maximum(exact, 0.04 * most))
+            chart.truth(np.arange(len(exact)) + 0.28, exact)
         return chart
 
     def scores(self, step: Step | None) -> Chart:
