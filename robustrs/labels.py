@@ -11,6 +11,8 @@ from typing import Self
 
 from robustrs.arrays import Array, Pair
 
+NEAR_TIE = 1e-6  # scores that differ by a smaller part are not worth telling apart
+
 
 @dataclass(frozen=True)
 class Labels:
@@ -138,6 +140,8 @@ def worth(log: float, scale: float) -> str:
 def against(name: str, log: float, other_name: str, other_log: float, scale: float) -> str:
     """Compare a winning score with another, given their logarithms and a typical size."""
     if not is_negligible(log, scale):
+        if abs(log - other_log) < NEAR_TIE:
+            return f"{name} is {written(math.exp(log))}, in effect a tie with {other_name}."
         score, other = apart(math.exp(log), math.exp(other_log))
         other = worth(other_log, scale) if is_negligible(other_log, scale) else other
         return f"{name} is {score}; {other_name} is {other}."

@@ -148,5 +148,5 @@ class KG(Policy):
         best = "best" if len(labels.scenarios) == 1 else "best on average"
         return (
             f"a surprise here could make us switch from {labels.row(leader)}, which looks {best}, "
-            "and no other sample is expected to gain as much that way"
+            "and no other sample is expected to gain more that way"
         )

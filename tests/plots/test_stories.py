@@ -398,6 +398,14 @@ def test_ticks_show_no_rounding_error(low, span):
     assert len(set(texts)) == len(places) > 1 and max(map(len, texts)) <= 7
 
 
+def test_scores_that_all_but_tie_are_said_to():
+    small = rs.problems.random_worst_case(rng=0, alternatives=4, scenarios=4)
+    ((step, frame),) = frames(rs.run(small, rs.MKG(), budget=1, rng=0), WHY, [1])
+    top, following = np.exp(np.sort(step.scores, axis=None)[:-3:-1])
+    assert top == pytest.approx(following, rel=1e-9) and says(frame.sentence, top)
+    assert "tie" in frame.sentence and not re.search(r"\d{6}", frame.description)
+
+
 def test_bad_requests(kitchen):
     run = rs.run(kitchen, rs.KG(), budget=40, rng=0)
     with pytest.raises(ValueError, match=r"no beat 4\. Choose 1"):

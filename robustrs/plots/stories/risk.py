@@ -156,7 +156,8 @@ class RiskStory(TableStory):
             chart.y = y.widened(0.6, 0)
             tops = chart.y.low + 0.55 * y.span * np.exp(log_merits - log_merits.max())[order]
             chart.boxes(x - 0.3, x + 0.3, chart.y.low, tops, SCORE, name="merits")
-            chart.key("■", SCORE, "worth of a sample, to its own scale")
+            who = shorten(labels.row(step.decision.pair.alternative), 14)
+            chart.key("■", SCORE, f"worth of sampling {who} (own scale)")
         looks = [("before", GREY, -0.2), ("after", BELIEF, 0.2)] if after else [("now", BELIEF, 0)]
         for (name, colour, shift), state in zip(looks, states, strict=False):
             mean, reach = state[0][order], 2 * state[1][order]

@@ -8,7 +8,12 @@ import numpy as np
 from robustrs.arrays import Array
 from robustrs.beliefs import Belief
 from robustrs.labels import apart, capital, listing, written
-from robustrs.methods.most_probable_best import BalanceDecision, MostProbableBest, log_improvement
+from robustrs.methods.most_probable_best import (
+    WEIGHT_IN_A_TIE,
+    BalanceDecision,
+    MostProbableBest,
+    log_improvement,
+)
 from robustrs.plots.chart import Chart, Scale
 from robustrs.plots.colours import BELIEF, COUNT, GREY, INK, SAMPLED, SCORE
 from robustrs.plots.stories.sample import rows
@@ -83,7 +88,9 @@ class VotesStory(TableStory):
         title = f"The weakest ballot is that of {self.labels.column(j)}"
         chart = self.scenario(step.before, j, title)
         chart.note(f"Evidence: their gap, {gap}, squared, over twice its variance.")
-        if isinstance(self.policy, MostProbableBest):
+        if decision.ballot.weights[challenger, j] == WEIGHT_IN_A_TIE and self._is_tied(step.before):
+            chart.note("Weight: a stand-in, for a mistake that would not break the tie.")
+        elif isinstance(self.policy, MostProbableBest):
             chart.note("Weight: how many such mistakes would catch the leader.")
         chart.column(sampled, SAMPLED, name="sampled")
         chart.level(mean[winner, j], GREY)
