@@ -27,7 +27,7 @@ def log_excess(z: ArrayLike) -> Array:
 def excess_over_density(z: Array) -> Array:
     """Return L(z) / φ(z) for z ≥ 0. It falls only like 1 / z², long after both have underflowed."""
     near = np.minimum(z, 100.0)
-    ratio = 1 - near * np.sqrt(np.pi / 2) * erfcx(near / np.sqrt(2))
+    ratio = 1 - near * (np.pi / 2) ** 0.5 * erfcx(near * 0.5**0.5)
     if np.count_nonzero(is_far := z > 100):  # 1 minus nearly 1: an asymptotic series takes over
         u = np.maximum(z, 100.0) ** -2
         return np.where(is_far, u * (1 + u * (-3 + u * (15 - 105 * u))), ratio)

@@ -45,9 +45,10 @@ def test_the_manuals_commands_suit_every_shell(page):
         assert not re.search(r"&&|; | #|^#|mkdir -p|\bcp |^(export )?[A-Z_]+=", command, re.M)
 
 
-def test_ci_finds_the_readmes_test_command():
-    (pattern,) = re.findall(r"grep -m 1 '(.*)' README.md", (ROOT / ".ci/run").read_text("utf-8"))
-    assert re.findall(pattern, README, re.M) == blocks("README.md", "sh")[1:]
+def test_ci_finds_the_readmes_commands():
+    patterns = re.findall(r"grep -m 1 '(.*)' README.md", (ROOT / ".ci/run").read_text("utf-8"))
+    found = [line for pattern in patterns for line in re.findall(pattern, README, re.M)]
+    assert found == blocks("README.md", "sh")
 
 
 @pytest.fixture
@@ -83,7 +84,7 @@ def test_a_report_survives_any_encoding(encoding, expected, experiment, monkeypa
     assert figure.read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("command", ["", "lab", "reproduce", "refresh", "starters"])
+@pytest.mark.parametrize("command", ["", "lab", "site", "reproduce", "refresh", "starters"])
 def test_help_is_printed_in_ascii(command, monkeypatch):
     output = redirect(monkeypatch, "stdout", "ascii")
     with pytest.raises(SystemExit, match="0"):
@@ -163,7 +164,7 @@ def test_no_text_file_is_opened_in_the_systems_encoding():
 
 
 WITHOUT_THREADS = """
-import _thread, threading
+import _thread, threading, warnings
 
 def refuse(*args, **kwargs):
     raise RuntimeError("can't start new thread")
@@ -180,6 +181,9 @@ run = rs.run(rs.problems.nkg_trap(), rs.MKG(), budget=2)
 stepper, explorer = Stepper(run), Explorer(draw, k=slider([1, 2]))
 stepper.panels.value, explorer.controls["k"].value = True, 2
 run.to_html("run.html"), run.to_csv("run.csv"), run.save("run.npz")
+warnings.simplefilter("error", RuntimeWarning)  # tqdm only warns
+rs.core.progress.PATIENCE = 0
+rs.compare(rs.problems.nkg_trap(), [rs.MKG()], budget=2, repeats=2)
 print(stepper.message.value + explorer.message.value or "drawn")
 """
 

@@ -15,6 +15,7 @@ from robustrs.beliefs.belief import Belief, Sampler
 from robustrs.beliefs.correlated import checked_covariance, symmetric_root
 from robustrs.beliefs.distances import Distance, squared_distances
 from robustrs.beliefs.kernels import Kernel, SquaredExponential
+from robustrs.beliefs.knowledge import SOLVE_EVERY
 from robustrs.beliefs.large_covariance import LargeCovariance
 from robustrs.beliefs.likelihood import NUGGET, Fits
 from robustrs.beliefs.tally import Tally
@@ -45,6 +46,7 @@ class GaussianProcess(Belief):
         self._precision, self._value = np.zeros((2, *(len(factor) for factor in self._factors)))
         self._correlate: Callable[[Sequence[object]], Array] | None = None
         self._solved: tuple[Array, LargeCovariance] | None = None
+        self._updates = 0
 
     @classmethod
     def fitted(
@@ -157,10 +159,14 @@ class GaussianProcess(Belief):
         return self
 
     def update(self, pair: Pair, outputs: Array) -> bool:
+        self._updates += 1
         if self.tally.add(pair, outputs):
             self._take_tally()
             return True
         self._replace(pair, self.tally.mean[pair], self._tallied_precision(pair))
+        if self._solved and self._updates % SOLVE_EVERY == 0:
+            self._solved = None  # so that the old and the new are never in memory together
+            self._posterior()
         return False
 
     def _start(self) -> None:

@@ -49,7 +49,7 @@ class Matern(Kernel):
 
     def __call__(self, square: Array) -> Array:
         s = np.sqrt(2 * self.nu * square)
-        return (1 + s if self.nu == 1.5 else 1 + s + s**2 / 3) * np.exp(-s)
+        return np.exp(-s) * (s + 1 if self.nu == 1.5 else (s * (1 / 3) + 1) * s + 1)
 
     def log_slope(self, square: Array) -> Array:
         s = np.sqrt(2 * self.nu * square)

@@ -6,6 +6,10 @@ from typing import Any, Self, TypeVar
 
 from robustrs.arrays import Pair
 
+# A belief that keeps up some work by updates does it afresh after this many. So a loaded run can
+# skip the work of all its earlier steps, and still round as the live run did.
+SOLVE_EVERY = 1000
+
 
 class Knowledge(ABC):
     """What a run has learnt so far. :class:`Belief` is the kind for a table of means."""

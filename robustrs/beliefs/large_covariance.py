@@ -4,7 +4,7 @@ import numpy as np
 
 from robustrs.arrays import Array
 
-FOLD_EVERY = 96  # updates
+FOLD_EVERY = 32  # updates
 MOST_DENSE = 7000  # pairs; a dense matrix this wide takes 392 MB
 
 
@@ -42,15 +42,13 @@ class LargeCovariance:
 
     def columns(self, pairs: Array) -> Array:
         """Return the covariance of these ``P`` pairs with every pair, shape ``(P, N)``."""
-        terms, weights = self._terms[: self._used], self._weights[: self._used]
         if self._dense is None:
             i, j = np.divmod(pairs, self.shape[1])
             base = self._rows[i, :, None] * self._columns[j, None, :]
             base = base.reshape(len(pairs), self._size)
         else:
             base = self._dense[pairs]
-        base -= (terms[:, pairs].T * weights) @ terms
-        return base
+        return self._less_terms(base, pairs)
 
     def within_scenarios(self, i: int) -> Array:
         """Return each pair's covariance with alternative ``i`` in its own scenario, ``(M, K)``."""
@@ -62,9 +60,19 @@ class LargeCovariance:
         weighted = terms[:, i] * self._weights[: self._used, None]
         return base - np.einsum("rk,rmk->mk", weighted, terms)
 
+    def _less_terms(self, base: Array, pairs: Array | slice) -> Array:
+        """Return ``base - left @ terms``, in place: NumPy would need a second matrix as large."""
+        from scipy.linalg import blas  # slow to import
+
+        terms = self._terms[: self._used]
+        left = terms[:, pairs].T * self._weights[: self._used]
+        if not left.size:
+            return base
+        return blas.dgemm(-1, terms.T, left.T, beta=1, c=base.T, overwrite_c=True).T
+
     def _fold(self) -> None:
-        dense = np.empty((self._size, self._size)) if self._dense is None else self._dense
-        for first in range(0, self._size, 256):  # in strips, to need no second dense matrix
-            strip = np.arange(first, min(first + 256, self._size))
-            dense[strip] = self.columns(strip)
-        self._dense, self._used, self._updates = dense, 0, 0
+        if self._dense is None:
+            self._dense = self.columns(np.arange(self._size))
+        else:
+            self._dense = self._less_terms(self._dense, slice(None))
+        self._used = self._updates = 0

@@ -91,19 +91,24 @@ def _surprise(
     linked: Array | bool,
 ) -> tuple[float, Array, float]:
     """Return minus the log likelihood (up to a constant), its gradient in ``logs``, and β₀."""
+    from scipy.linalg import lapack  # slow to import
+
     variance, weights = np.exp(logs[0]), iter(np.exp(logs[1:]))
     signal, log_slopes = np.full((len(y), len(y)), variance) * linked, []
     for kernel, distances in factors:
         terms = [next(weights) * part for part in distances]
         square = sum(terms, np.zeros_like(signal))
         signal *= kernel(square)
-        log_slopes += [kernel.log_slope(square) * term for term in terms]
-    signal += NUGGET * variance * np.eye(len(y))
+        log_slope = kernel.log_slope(square)
+        log_slopes += [log_slope * term for term in terms]
+    signal[np.diag_indices(len(y))] += NUGGET * variance
 
-    total = signal + np.diag(noise_var)
-    inverse = np.linalg.inv(total)
+    # One LU factorisation gives both the determinant and the inverse.
+    triangles, pivots, _ = lapack.dgetrf(signal + np.diag(noise_var))
+    log_determinant = np.log(np.abs(triangles.diagonal())).sum()
+    inverse = lapack.dgetri(triangles, pivots)[0].T
     level = inverse.sum(axis=0) @ y / inverse.sum()
     pull = inverse @ (y - level)
     sensitivity = (inverse - np.outer(pull, pull)) * signal
     gradient = [sensitivity.sum(), *(np.vdot(sensitivity, slope) for slope in log_slopes)]
-    return (np.linalg.slogdet(total)[1] + pull @ (y - level)) / 2, np.array(gradient) / 2, level
+    return (log_determinant + pull @ (y - level)) / 2, np.array(gradient) / 2, level

@@ -64,8 +64,9 @@ def listed(things: Iterable[object], name: str) -> tuple[Any, ...]:
                 "table.itertuples(index=False)."
             )
         things = things[things.columns[0]]  # type: ignore[index]
-    if isinstance(things, range):
-        fits_in_memory(30 * len(things), f"A list of {len(things):,} {name}", "Use fewer.")
+    if isinstance(things, range) and things:
+        count = things.index(things[-1]) + 1  # len() overflows at 2³¹ in a browser
+        fits_in_memory(30 * count, f"A list of {count:,} {name}", "Use fewer.")
     if not (kept := tuple(things)):
         raise ValueError(f"There are no {name}. Give at least one.")
     return kept

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from robustrs import display
 from robustrs.arrays import Array, FilePath, Pair
-from robustrs.beliefs.knowledge import B
+from robustrs.beliefs.knowledge import SOLVE_EVERY, B
 from robustrs.checks import fits_in_memory
 from robustrs.core import saving
 from robustrs.core.criterion import Criterion
@@ -200,13 +200,14 @@ class Run(ABC, Generic[B]):
         driver, size, budget = self._driver, int(arrays["design_size"]), self.plan.budget
         pairs = [*map(Pair, arrays["alternative"].tolist(), arrays["scenario"])]
         driver.design = pairs[:size]
+        last_solved = max(len(arrays["budget"]) - 1, 0) // SOLVE_EVERY * SOLVE_EVERY
         for k, outputs in enumerate(archive.unpack(arrays, "outputs")):
             partner = None
             if k >= size:
                 self.plan.budget = arrays["budget"][k - size].item()
                 partner = pairs[k + 1] if arrays["is_partner"][k - size + 1] else None
                 self.steps.append(pairs[k], outputs)
-            if k == size:  # as a live run's first decision left it, so that it rounds alike
+            if k == size + last_solved:  # as the live run's was, so that it rounds alike
                 driver.belief = self._latest.solved_copy()
             driver.take(pairs[k], outputs, partner)
             self._visits[self._place(pairs[k])] += len(outputs)

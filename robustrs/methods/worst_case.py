@@ -25,6 +25,7 @@ from robustrs.checks import fits_in_memory, whole
 from robustrs.core import Criterion, DecidingPolicy, Decision, Turn, best_rival, decides_as, highest
 from robustrs.core.decisions import SCRATCH
 from robustrs.labels import Labels, against, is_negligible, plural, worth, written
+from robustrs.methods.least_squares import nonnegative_fit
 from robustrs.normal import envelope, log_excess, log_expected_gain, log_sum
 
 # A weight of zero would shut an alternative out for good, so (13) asks for positive ones.
@@ -204,16 +205,10 @@ def _worst_cases(belief: Belief, noise: Array) -> Array:
 
 def _fit_weights(worst_cases: Array) -> Array:
     """Regress the best worst case on each alternative's, with weights ≥ 0, shape ``(..., M)``."""
-    from scipy.optimize import nnls  # slow to import, and only these two policies need it
-
-    weights = np.zeros(worst_cases.shape[:-1])
-    for repeat in np.ndindex(weights.shape[:-1]):
-        table = np.vstack([worst_cases[repeat], worst_cases[repeat].min(axis=0)])
-        table -= table[:, :1]  # a known worst case becomes exactly zero
-        table -= table.mean(axis=1, keepdims=True)  # centring takes care of the constant c
-        if scale := np.abs(table).max():
-            weights[repeat] = nnls(table[:-1].T / scale, table[-1] / scale)[0]
-    return np.maximum(weights, WEIGHT_FLOOR)
+    table = np.concatenate([worst_cases, worst_cases.min(axis=-2, keepdims=True)], axis=-2)
+    table -= table[..., :1].copy()  # a known worst case becomes exactly zero
+    table -= table.mean(axis=-1, keepdims=True)  # centring takes care of the constant c
+    return np.maximum(nonnegative_fit(table[..., :-1, :], table[..., -1, :]), WEIGHT_FLOOR)
 
 
 @dataclass(frozen=True)

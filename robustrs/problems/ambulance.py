@@ -44,7 +44,8 @@ def _replicate(site: int, calls: Discrete, vehicles: int, rng: np.random.Generat
     out, back = rng.gamma(phases, MINUTES_PER_PHASE, (2, len(times)))
     free, leaves = [0.0] * vehicles, []
     for time, trip in zip(times.tolist(), (out + back).tolist(), strict=True):
-        leave = max(time, free[0])  # first come, first served, by the first back
+        # First come, first served, by the first back. A call of max() is slower.
+        leave = time if time > free[0] else free[0]
         leaves.append(leave)
         heapq.heapreplace(free, leave + trip)
     pickups = leaves + out

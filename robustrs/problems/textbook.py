@@ -50,12 +50,11 @@ def koenig_law(policies: Iterable[tuple[int, int]] = POLICIES) -> Problem:
     rules = [_checked(policy) for policy in policies]
 
     def simulate(rule: tuple[int, int], scenario: None, n: int, rng: np.random.Generator) -> Array:
-        stock, cost = np.full(n, rule[1]), np.zeros(n)
-        for demand in rng.poisson(DEMAND, (n, PERIODS)).T:
-            stock, paid = _reorder(stock, *rule)
-            stock -= demand
-            cost += paid + _keeping(stock)
-        return cost / PERIODS
+        (low, high), stock = rule, np.full((PERIODS + 1, n), rule[1])
+        for t, demand in enumerate(rng.poisson(DEMAND, (n, PERIODS)).T):
+            stock[t + 1] = np.where(stock[t] < low, high, stock[t]) - demand
+        _, paid = _reorder(stock[:-1], low, high)
+        return (paid + _keeping(stock[1:])).mean(axis=0)
 
     means = [_exact_cost(*rule) for rule in rules]
     return Problem(simulate, rules, true_means=means, alternative_name="rule", output_name="cost")

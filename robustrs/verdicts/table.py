@@ -133,9 +133,10 @@ def _to_settle(
     """Return the fewest more replications of each with which every margin fits in its ``room``."""
 
     def is_enough(more: int) -> bool:
-        later = sd * np.sqrt(n / (n + more)), n + more - 1.0
+        total = n + float(more)  # too large for a browser's integers
+        shrink = np.sqrt(n / total)
         error, freedom = (
-            later if paired else _welch(errors * np.sqrt(n / (n + more)), n + more, choice)
+            (sd * shrink, total - 1) if paired else _welch(errors * shrink, total, choice)
         )
         return bool((-stdtrit(freedom, risk) * error <= room).all())
 

@@ -107,6 +107,17 @@ def long_jumps():
     jump_about(rs.run(rs.problems.griewank(), policy, budget=10_000, per_step=1, rng=0))
 
 
+def loading():
+    """SRSI's longest runs; making them takes most of the time."""
+    for problem, candidate, n, pilot in (KITCHEN, 36, 1, 3), (queue_problem(101), 17, 30, 30):
+        options = {"budget": 100 * pilot + 10_000 * n, "pilot": pilot, "per_step": n}
+        run = rs.run(problem, rs.SRSI(candidate, delta=1), rng=0, **options)
+        with tempfile.TemporaryDirectory() as folder:
+            run.save(path := Path(folder) / "run.npz")
+            taken = seconds(lambda k, path=path, problem=problem: rs.load(path, problem).risk_set)
+        print(f"{problem}, {len(run.steps):,} steps: loaded, with its answer, in {taken:.1f} s")
+
+
 def importing():
     with tempfile.TemporaryDirectory() as cache:  # compiled once, as an installed package is
         settings = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}

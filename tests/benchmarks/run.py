@@ -4,7 +4,7 @@ import multiprocessing
 import resource
 import sys
 
-from interface import files, frames, importing, jumps, long_jumps, run_all, workers
+from interface import files, frames, importing, jumps, loading, long_jumps, run_all, workers
 from joblib.externals.loky import get_reusable_executor
 from methods import (
     covariates,
@@ -43,7 +43,7 @@ USUAL = [
     streaming,
     tenfold,
 ]
-ON_REQUEST = [long_jumps, covariates_in_seven, kernels]
+ON_REQUEST = [long_jumps, loading, covariates_in_seven, kernels]
 
 
 def report(benchmark):

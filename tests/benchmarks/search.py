@@ -1,8 +1,8 @@
 """How near IKG gets to its highest peak: ``python tests/benchmarks/search.py [NAME ...]``.
 
 A decision's share is its IKG over the highest on a grid, both for a large audience of their own.
-``--former`` measures the search that explains files of format 1, and ``--reported`` what is lost
-by having to estimate costs.
+``--former`` measures the search that explains files of format 1, and ``--reported [REPEATS]``
+what is lost by having to estimate costs.
 """
 
 import sys
@@ -61,12 +61,14 @@ class Knowing(rs.IKG):
         return IntegratedGain(belief, PRICED.cost, n)
 
 
-def reported_costs():
+def reported_costs(repeats=300):
     """Not the search: P3 with costs that are known, learned as they are paid, or ignored."""
-    problem, budget = griewank(cost=griewank_cost, cost_known=False), 150  # the pilot takes 85
+    problem, budget = griewank(cost=griewank_cost, cost_known=False), 150
+    pilot = rs.start(PRICED, rs.IKG(), budget=budget, pilot=1).plan.pilot_cost
+    print(f"The pilot costs {pilot:.0f} on average, of a budget of {budget}.", flush=True)
     policies = {"known": Knowing(), "estimated": rs.IKG(), "ignored": rs.IKG(heed_cost=False)}
     for name, policy in policies.items():
-        runs = (rs.run(problem, policy, budget=budget, per_step=1, rng=s) for s in range(300))
+        runs = (rs.run(problem, policy, budget=budget, per_step=1, rng=s) for s in range(repeats))
         lost, spent = np.array([(r.grades()["opportunity cost"], r.spent) for r in runs]).T
         print(
             f"{name}: opportunity cost {lost.mean():.4f} ± {sem(lost):.4f}; "
@@ -75,8 +77,8 @@ def reported_costs():
         )
 
 
-if sys.argv[1:] == ["--reported"]:
-    reported_costs()
+if sys.argv[1:2] == ["--reported"]:
+    reported_costs(*map(int, sys.argv[2:3]))
 elif __name__ == "__main__":
     names = [name for name in sys.argv[1:] if name != "--former"]
     if set(names) - set(CASES):

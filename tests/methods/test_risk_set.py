@@ -128,6 +128,22 @@ def test_srsi_finds_the_set_and_pairs_are_sampled_in_full(rule):
     assert not any("random" in step.reason for step in steps)
 
 
+@pytest.mark.parametrize("sd", [0, 0.1, 1, 5])
+def test_leaving_out_negligible_rivals_changes_no_score(sd, monkeypatch):
+    monkeypatch.setattr("robustrs.methods.risk_set.outlook.MANY", 0)
+    policy = rs.SRSI(3, delta=0.7, design=20)
+    run = rs.run(bowl(sd=sd), policy, budget=400, pilot=3, per_step=10, rng=0)
+    everywhere, skipped = Pair(*np.indices(MEANS.shape).reshape(2, -1)), 0
+    for belief in run.steps.replay():
+        outlook = Outlook(run.criterion, belief, 10)
+        for moves in outlook.moves_alone(everywhere), outlook.moves_paired(everywhere):
+            whole = outlook.prospects(moves)
+            plain = np.logaddexp.reduce(whole.log_switch, axis=-1, initial=-np.inf)
+            np.testing.assert_allclose(outlook.log_switches(moves), plain, rtol=1e-12, atol=1e-15)
+            skipped += np.sum(outlook.prospects(moves, sparing=True).centre != whole.centre)
+    assert skipped or sd == 0
+
+
 def test_the_rules_pick_their_scenarios():
     outlook = outlook_on(uncertain(), rs.RiskSet(0, delta=0.2), 1)
     assert outlook.offers("variance")[0][2] == outlook.variance[2].argmax()

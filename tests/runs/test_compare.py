@@ -91,13 +91,18 @@ def test_the_progress_bar_reaches_its_end(monkeypatch):
 
     bars = []
 
-    def bar(**options):
-        bars.append(tqdm(**options))
-        return bars[0]
+    class Bar(tqdm):
+        def close(self):
+            bars.append(self)
+            super().close()
 
-    monkeypatch.setattr("tqdm.auto.tqdm", bar)
+    monkeypatch.setattr("tqdm.auto.tqdm", Bar)
+    monkeypatch.setattr("robustrs.core.progress.PATIENCE", np.inf)
+    rs.compare(rs.NormalProblem([0, 1], 1), [rs.KG()], budget=9, repeats=2)
+    assert not bars
+    monkeypatch.setattr("robustrs.core.progress.PATIENCE", 0)
     rs.compare(rs.NormalProblem([0, 1], 1), [rs.KG(), rs.OCBA()], budget=9, repeats=300, rng=0)
-    assert bars[0].n == pytest.approx(bars[0].total) and bars[0].n > 0
+    assert bars[0].n == bars[0].total == pytest.approx(600)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from scipy import stats
 import robustrs as rs
 from robustrs import plots
 from robustrs.beliefs import likelihood
+from robustrs.beliefs.large_covariance import LargeCovariance
 from robustrs.core import decisions
 from robustrs.storage import archive
 
@@ -84,6 +85,25 @@ def test_a_resumed_run_equals_an_uninterrupted_one(family, tmp_path):
         resumed = rs.load(tmp_path / "run", FAMILIES[family][0]()).finish()
         assert resumed.log() == whole.log()
         assert (str(resumed), str(resumed.steps[-3:])) == (str(whole), str(whole.steps[-3:]))
+
+
+@pytest.mark.parametrize("steps", [9, 10, 11, 25, 40])
+def test_a_long_run_skips_its_early_updates_and_rounds_alike(steps, tmp_path, monkeypatch):
+    never_solved_again = begun("risk_set", 0).finish()
+    for module in "beliefs.gaussian_process", "core.run":
+        monkeypatch.setattr(f"robustrs.{module}.SOLVE_EVERY", 10)
+    run, updates = begun("risk_set", 8 + steps), []
+    run.save(tmp_path / "run")
+    with monkeypatch.context() as patch:
+        patch.setattr(LargeCovariance, "subtract", lambda *_: updates.append(1))
+        rs.load(tmp_path / "run", table())
+    assert 0 < len(updates) <= 10
+
+    resumed = rs.load(tmp_path / "run", table())
+    np.testing.assert_array_equal(resumed.values, run.values)
+    assert resumed.finish().log() == run.finish().log() == never_solved_again.log()
+    np.testing.assert_array_equal(resumed.steps[-1].scores, run.steps[-1].scores)
+    np.testing.assert_allclose(run.values, never_solved_again.values)
 
 
 @pytest.mark.parametrize("policy", [rs.MAWKG(), rs.MKG(), rs.MostProbableBest(), rs.KNPlusPlus()])

@@ -15,13 +15,18 @@ from robustrs.core import OPPORTUNITY_COST
 from robustrs.course.papers import Report, curve_table
 from robustrs.methods.covariates.belief import CovariateBelief, Field
 from robustrs.methods.covariates.gain import IntegratedGain
-from robustrs.plots.charts import draw_measure
+from robustrs.plots.charts import describe_measures, draw_measure
 from robustrs.plots.style import Picture, styled
 from robustrs.problems.ding import griewank, griewank_cost
 
 BUDGETS = {1: 50, 3: 500, 5: 1000, 7: 1500}
 BINS = {"P1": {1: 6, 3: 5, 5: 3, 7: 1}, "P2": {1: 8, 3: 5, 5: 2, 7: 1}}
 IKG, IGNORING = rs.IKG(paper=True), rs.IKG(paper=True, heed_cost=False)
+
+
+def binned(name: str, d: int) -> rs.BinnedElimination:
+    """Return the baseline of binned elimination, as it is set for P1 or P2."""
+    return rs.BinnedElimination(BINS[name][d], spread=2 * 1.5 ** (d - 1))
 
 
 def main_experiment(name: str, d: int, repeats: int, rng: Seed, **options: Any) -> rs.Comparison:
@@ -32,8 +37,7 @@ def main_experiment(name: str, d: int, repeats: int, rng: Seed, **options: Any) 
         policies = [IKG, IGNORING]
     else:
         problem = griewank(d, covariates=rs.TruncatedNormal(0, 4) if name == "P2" else None)
-        binned = rs.BinnedElimination(BINS[name][d], spread=2 * 1.5 ** (d - 1))
-        policies = [IKG, rs.IKG(paper=True, optimiser="none"), binned, rs.RandomSearch()]
+        policies = [IKG, rs.IKG(paper=True, optimiser="none"), binned(name, d), rs.RandomSearch()]
     return rs.compare(
         problem, policies, budget=BUDGETS[d], repeats=repeats, rng=rng, per_step=1, **options
     )
@@ -113,6 +117,8 @@ def _figure(results: dict[str, rs.Comparison]) -> Picture:
         keys = draw_measure(axes, result, OPPORTUNITY_COST)
         axes.legend(keys.values(), keys, fontsize=10)
         axes.set(title=title, ylabel=OPPORTUNITY_COST, ylim=(0, 1.35 * axes.get_ylim()[1]))
+    panels = [(result, OPPORTUNITY_COST) for result in results.values()]
+    figure.description = describe_measures(panels, [*results])
     return figure
 
 

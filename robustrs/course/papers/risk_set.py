@@ -14,7 +14,7 @@ from robustrs.core.criterion import CORRECT, INCLUDED, MISCLASSIFIED
 from robustrs.course.papers import Report, curve_table
 from robustrs.labels import listing, text_table
 from robustrs.methods.risk_set.run import RiskRun
-from robustrs.plots.charts import draw_measure, legend_below
+from robustrs.plots.charts import describe_measures, draw_measure, legend_below
 from robustrs.plots.colours import COUNT
 from robustrs.plots.risk_set.stills import draw_town
 from robustrs.plots.style import Picture, styled
@@ -132,6 +132,10 @@ def _figure(result: rs.Comparison, example: Trial, towns: list[RiskRun]) -> Pict
     draw_town(calls, CALLS, "Calls (an invented map)")
     for axes, run in zip(maps, towns, strict=True):
         draw_town(axes, run.values, f"Risk set of site {run.selected}", run)
+    curves = describe_measures(
+        [(result, measure) for measure in (INCLUDED, CORRECT, MISCLASSIFIED)]
+    )
+    figure.description = f"{curves} Then come one run's replications, and maps of the town."
     return figure
 
 

@@ -15,7 +15,7 @@ from robustrs.arrays import Array, Seed
 from robustrs.core import CORRECT
 from robustrs.course.papers import Report
 from robustrs.labels import text_table
-from robustrs.plots.charts import draw_finals
+from robustrs.plots.charts import describe_measures, draw_finals
 from robustrs.plots.style import Picture, styled
 from robustrs.problems import inventory, quadratic
 
@@ -109,6 +109,8 @@ def _figure(results: dict[str, rs.Comparison]) -> Picture:
         row.suptitle(title, x=0.012, ha="left", weight="bold")
         for axes, measure in zip(row.subplots(1, 2, sharey=True), (CORRECT, "stages"), strict=True):
             draw_finals(axes, result, measure)
+    panels = [*product(results.values(), (CORRECT, "stages"))]
+    figure.description = describe_measures(panels, [title for title in results for _ in range(2)])
     return figure
 
 

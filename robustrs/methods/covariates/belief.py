@@ -71,7 +71,7 @@ class CovariateBelief(Knowledge):
 
     def mean(self, x: ArrayLike) -> Array:
         rows = points(x, "The points", len(self.bounds))
-        parts = np.array_split(rows, 1 + len(rows) // 1000)  # bounds the memory
+        parts = (rows[k : k + 500] for k in range(0, len(rows) or 1, 500))  # bounds the memory
         return np.concatenate([self.surfaces.mean(part) for part in parts], axis=1)
 
     def sd(self, x: ArrayLike) -> Array:
@@ -113,10 +113,10 @@ class CovariateBelief(Knowledge):
         return False
 
     def outcome(self, before: Self, pair: Pair, outputs: Array) -> str:
-        here, i = self.at(pair.scenario[None]), pair.alternative
-        old = before.mean(pair.scenario[None])[i, 0]
-        noise_sd = here.noise_var[i, 0] ** 0.5
-        words = outcome(unpriced(outputs), noise_sd, old, here.mean[i, 0], here.sd[i, 0])
+        x, here = pair.scenario[None], (pair.alternative, 0)
+        noise_sd = evaluate(self.noise_var, self._for_all(x))[here] ** 0.5
+        old, new = before.surfaces.mean(x)[here], self.surfaces.mean(x)[here]
+        words = outcome(unpriced(outputs), noise_sd, old, new, self.sd(x)[here])
         return words + self.cost_outcome(before)
 
     def cost_outcome(self, before: Self) -> str:

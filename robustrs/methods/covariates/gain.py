@@ -21,7 +21,8 @@ from robustrs.core import best_rival
 from robustrs.methods.covariates.belief import CovariateBelief, Field, evaluate
 from robustrs.normal import excess_over_density
 
-CACHE_SIZED = 150_000  # numbers in a block that is worked on at once
+CACHE_SIZED = 30_000  # numbers in a block that is worked on at once
+ROOT_TWO_PI = (2 * np.pi) ** 0.5
 
 
 class Audience(NamedTuple):
@@ -65,11 +66,15 @@ class IntegratedGain:
         """
         noise = np.maximum(evaluate(self.belief.noise_var, x) / self.n, self._nugget)
         spread = np.sqrt(self.surfaces.variance(x) + noise)[:, None]
-        total = np.full(x[only].shape[:2], -np.inf)
+        total, groups = np.full(x.shape[:2], -np.inf), [only]
+        if total.size * min(len(v), 500) > CACHE_SIZED:
+            groups = [slice(i, i + 1) for i in range(len(x))[only]]
         for part, near, gap in self.audiences(v, 500):
-            slope = self.surfaces.covariance(part, near, x, only) / spread[only]
-            total = np.logaddexp(total, _log_total_gain(gap[only, :, None], slope)[0])
-        return total - np.log(len(v) * evaluate(self.cost, x)[only])
+            for rows in groups:
+                slope = self.surfaces.covariance(part, near, x, rows) / spread[rows]
+                more = _log_total_gain(gap[rows, :, None], slope)[0]
+                total[rows] = np.logaddexp(total[rows], more)
+        return (total - np.log(len(v) * evaluate(self.cost, x)))[only]
 
     def log_and_gradient(self, x: Array, audience: Audience) -> tuple[Array, Array]:
         r"""Return log IKG at ``x`` ``(M, d)``, shape ``(M,)``, and its gradient ``(M, d)``.
@@ -84,7 +89,7 @@ class IntegratedGain:
         log_total, u = _log_total_gain(audience.gap, cross[..., 0] / spread)
         # Each φ(u) over the total gain, which is finite even where both underflow.
         log_share = -(u**2) / 2 - np.maximum(log_total, -1e200)[:, None]
-        share = np.copysign(np.exp(np.minimum(log_share, 600)), cross[..., 0]) / np.sqrt(2 * np.pi)
+        share = np.copysign(np.exp(np.minimum(log_share, 600)), cross[..., 0]) / ROOT_TWO_PI
         summed = (share[:, None] @ cross)[:, 0] / spread
         gradient = summed[:, 1:] - summed[:, :1] * total[:, 1:] / (2 * variance)
         gradient -= cost[:, 1:] / cost[:, :1]
@@ -110,9 +115,11 @@ def _log_total_gain(gap: Array, slope: Array) -> tuple[Array, Array]:
     u = np.minimum(gap / slope, 1e50)
     # L is slow, and most of the audience is far from x or from any doubt. Leave those out whose
     # |σ̃| φ(u) is too small, beside the largest, to change the sum.
-    rough = np.log(slope) - u * u / 2
+    rough = np.log(slope, out=slope)
+    rough -= 0.5 * u * u
     top = rough.max(axis=1, keepdims=True)
-    matters = rough >= top - 45
+    rough -= top
+    matters = rough >= -45
     terms = np.zeros(u.shape)
-    terms[matters] = np.exp((rough - top)[matters]) * excess_over_density(u[matters])
-    return top[:, 0] + np.log(terms.sum(axis=1) / np.sqrt(2 * np.pi)), u
+    terms[matters] = np.exp(rough[matters]) * excess_over_density(u[matters])
+    return top[:, 0] + np.log(terms.sum(axis=1) / ROOT_TWO_PI), u

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from robustrs.arrays import Array, Pair
+from robustrs.arrays import Array, Pair, as_loss
 from robustrs.beliefs.kernels import MATERN, Kernel, checked_kernel
 from robustrs.checks import fits_in_memory, flag, number, whole
 from robustrs.core import Decision, Turn
@@ -191,8 +191,8 @@ class IKG(CovariatePolicy):
 
 def _standing(belief: CovariateBelief, pair: Pair, labels: Labels) -> str:
     """Set an alternative's gap to its best rival at one place against the doubt about it."""
-    i, there = pair.alternative, belief.at(pair.scenario[None])
-    loss, doubt = there.loss[:, 0], 2 * there.sd[i, 0]
+    i, x = pair.alternative, pair.scenario[None]
+    loss, doubt = as_loss(belief.mean(x), belief.maximize)[:, 0], 2 * belief.sd(x)[i, 0]
     rival = min((k for k in range(len(loss)) if k != i), key=loss.__getitem__)
     gap, name = loss[i] - loss[rival], labels.row(rival)
     place = f"{'trails' if gap > 0 else 'leads'} {name} there by {written(abs(gap), 2)}"

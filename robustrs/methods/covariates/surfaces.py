@@ -68,6 +68,7 @@ class Surfaces:
         self.sizes = np.zeros(alternatives, dtype=int)
         self._shared = Whitening(alternatives, len(centre))
         self._pull = np.empty((alternatives, 0, 1))  # A⁻¹ (y − β)
+        self._has_had = np.empty((alternatives, 0, 1), bool)  # false for the padding
 
     def condition(self, i: int, x: Array, value: float, noise_var: float) -> Self:
         """Return the posteriors after alternative ``i`` gave ``value`` at ``x`` ``(d,)``."""
@@ -81,6 +82,7 @@ class Surfaces:
         after.sizes = self.sizes + (np.arange(len(self.sizes)) == i)
         after._pull = np.zeros((len(self.sizes), after.sizes.max(), 1))
         after._pull[:, : self._pull.shape[1]] = self._pull
+        after._has_had = np.arange(after.sizes.max())[:, None] < after.sizes[:, None, None]
         row = after._shared.matrix[i, n, : n + 1]
         surprise = value - self.prior.mean - near @ self._pull[i, :n, 0]
         after._pull[i, : n + 1, 0] += row * row[n] * surprise
@@ -104,18 +106,21 @@ class Surfaces:
 
         ``x`` has shape ``(M, G, d)``, and ``only`` picks the alternatives that are wanted.
         """
-        solved = self._whiten.mT @ self._whitened(self.near(x).mT)
-        return self.prior.variance * (self._correlation(v, x[only]) - near[only] @ solved[only])
+        half = self._whitened(self._correlation(self._seen[only], x[only]), only)
+        explained = near[only] @ (self._whiten[only].mT @ half)
+        return (self._correlation(v, x[only]) - explained) * self.prior.variance
 
     def jets(self, v: Array, near: Array, x: Array) -> tuple[Array, Array]:
         """Return ``k'(v, x)`` and ``k'(x, x)``, each followed by its gradient in ``x`` ``(M, d)``.
 
         The shapes are ``(M, P, 1 + d)`` and ``(M, 1 + d)``.
         """
-        half = self._whitened(self._prior_jet(self._seen, x))
+        n, here = near.shape[-1], x[:, None]
+        prior = self._prior_jet(np.concatenate([here - self._seen, here - v], axis=1))
+        half = self._whitened(prior[:, :n])
         own = -2 * (half[..., :1].mT @ half)[:, 0]
         own[:, 0] = np.maximum(1 + own[:, 0] / 2, 0)
-        cross = self._prior_jet(v, x) - near @ (self._whiten.mT @ half)
+        cross = prior[:, n:] - near @ (self._whiten.mT @ half)
         return self.prior.variance * cross, self.prior.variance * own
 
     @property
@@ -127,24 +132,26 @@ class Surfaces:
         n = self._pull.shape[1]
         return self._shared.matrix[:, :n, :n]
 
-    def _whitened(self, columns: Array) -> Array:
+    def _whitened(self, columns: Array, only: slice = slice(None)) -> Array:
         """Whiten ``(M, n, G)``, with zeros for observations that this posterior has not had."""
-        has_had = np.arange(columns.shape[1]) < self.sizes[:, None]
-        return (self._whiten @ columns) * has_had[..., None]
+        return (self._whiten[only] @ columns) * self._has_had[only]
 
-    def _prior_jet(self, v: Array, x: Array) -> Array:
-        offset = (x[:, None] - v) / self.length
-        square = np.einsum("mpd,mpd->mp", offset, offset)[..., None]
+    def _prior_jet(self, offset: Array) -> Array:
+        """Return the correlation at ``x − v`` ``(M, P, d)``, followed by its gradient in ``x``."""
+        # The covariates' axis goes first, because NumPy is slow along a short last one.
+        length = self.length[:, None, None]
+        scaled = np.divide(offset.transpose(2, 0, 1), length, order="C")
+        square = (scaled * scaled).sum(axis=0)
         value = self.prior.kernel(square)
-        slope = value * self.prior.kernel.log_slope(square) * offset * (2 / self.length)
-        return np.concatenate([value, slope], axis=-1)
+        slope = value * self.prior.kernel.log_slope(square) * scaled * (2 / length)
+        return np.concatenate([value[None], slope]).transpose(1, 2, 0)
 
     def _correlation(self, a: Array, b: Array) -> Array:
         # |a − b|² = |a|² + |b|² − 2 a·b, as one matrix product: this is where the time goes.
         a, b = (a - self.centre) / self.length, (b - self.centre) / self.length
-        size_a, size_b = (a**2).sum(axis=-1, keepdims=True), (b**2).sum(axis=-1, keepdims=True)
-        left = np.concatenate([a, size_a, np.ones_like(size_a)], axis=-1)
-        right = np.concatenate([-2 * b, np.ones_like(size_b), size_b], axis=-1)
+        size_a, size_b = np.vecdot(a, a)[..., None], np.vecdot(b, b)[..., None]
+        left = np.concatenate([a, size_a, np.ones(size_a.shape)], axis=-1)
+        right = np.concatenate([-2 * b, np.ones(size_b.shape), size_b], axis=-1)
         square = left @ np.ascontiguousarray(right.mT)
         return self.prior.kernel(np.abs(square, out=square))
 

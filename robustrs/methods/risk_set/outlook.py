@@ -14,6 +14,8 @@ from robustrs.methods.risk_set.criterion import RiskSet, standardised
 from robustrs.normal import log_excess
 
 SETTLED = 8.0  # a margin this many sd from zero has a sign that is certain to 15 digits
+NEGLIGIBLE = 40.0  # a term whose log is this far below another's does not change their sum
+MANY = 10_000  # terms; among fewer, finding the negligible ones takes longer than it saves
 
 
 class Prospects(NamedTuple):
@@ -53,44 +55,77 @@ class Outlook:
         # The variance of a pair's sample, once the candidate's in that scenario has been seen.
         self.rest = np.maximum(self.total - self.cross**2 / self.total[self.c], self.error_var)
         self.open = np.abs(self.margin) < SETTLED * sd
-        self._i, self._j = np.nonzero(self.open)
+        self._open = np.flatnonzero(self.open)
+        # The rivals in doubt, with how many margins each has open, and has won for certain.
+        self._rivals = np.flatnonzero(self.open.any(axis=1))
+        self._sizes = self.open.sum(axis=1)[self._rivals]
+        self._won = (~self.open & (self.margin > 0)).sum(axis=1)[self._rivals]
 
     def moves_alone(self, pairs: Pair) -> Array:
         """Return the move from sampling each of ``P`` pairs, shape ``(1, P, Q)``."""
-        return (self._covariance(pairs) / np.sqrt(self.total[pairs])[:, None])[None]
+        moves = self._covariance(pairs)
+        moves *= self.total[pairs][:, None] ** -0.5
+        return moves[None]
 
     def moves_paired(self, pairs: Pair) -> Array:
         """Return the moves from sampling the candidate and then each pair, shape ``(2, P, Q)``."""
-        partners = Pair(np.full_like(pairs.alternative, self.c), pairs.scenario)
-        first, total = self._covariance(partners), self.total[partners][:, None]
-        second = self._covariance(pairs) - first * (self.cross[pairs][:, None] / total)
-        return np.stack([first / np.sqrt(total), second / np.sqrt(self.rest[pairs])[:, None]])
+        scenarios, which = np.unique(pairs.scenario, return_inverse=True)  # many offer the same
+        first = self.moves_alone(Pair(np.full_like(scenarios, self.c), scenarios))[0, which]
+        shared = self.cross[pairs] / np.sqrt(self.total[self.c, pairs.scenario])
+        second = self._covariance(pairs)
+        second -= first * shared[:, None]
+        second *= self.rest[pairs][:, None] ** -0.5
+        return np.stack([first, second])
 
     def _covariance(self, pairs: Pair) -> Array:
         """Return the covariance of ``P`` pairs with the open margins, shape ``(P, Q)``."""
-        columns, scenarios = self.belief.columns(pairs), self.open.shape[1]
-        flat = columns.reshape(len(columns), -1)
-        return columns[:, self.c].take(self._j, 1) - flat.take(self._i * scenarios + self._j, 1)
+        columns = self.belief.columns(pairs)
+        with_margins = np.subtract(columns[:, [self.c]], columns, out=columns)
+        return with_margins.reshape(len(columns), -1).take(self._open, axis=1)
 
     def log_switches(self, moves: Array) -> Array:
         """Return the log of (24), how many are expected to change sides, shape ``(P,)``."""
-        return np.logaddexp.reduce(self.prospects(moves).log_switch, axis=-1, initial=-np.inf)
+        log_switch = self.prospects(moves, sparing=moves[0].size > MANY).log_switch
+        return np.logaddexp.reduce(log_switch, axis=-1, initial=-np.inf)
 
-    def prospects(self, moves: Array) -> Prospects:
-        """Return where each of ``P`` samples may leave the rivals' probabilities."""
-        rivals, starts = np.unique(self._i, return_index=True)
-        if not rivals.size:
-            return Prospects(rivals, *np.empty((3, moves.shape[1], 0)))
+    def prospects(self, moves: Array, sparing: bool = False) -> Prospects:
+        """Return where each of ``P`` samples may leave the rivals' probabilities.
+
+        ``sparing`` leaves a rival's centre where it is now, if that cannot change the sum (24).
+        """
+        if not self._rivals.size:
+            return Prospects(self._rivals, *np.empty((3, moves.shape[1], 0)))
+        # These (P, Q) arrays are most of a step's time, so some are worked on in place.
         left = self.variance[self.open] - np.einsum("rpq,rpq->pq", moves, moves)
-        scale = 1 / np.sqrt(np.maximum(left, self.least))
-        z, scenarios = self.margin[self.open] * scale, self.open.shape[1]
-        certain = (~self.open & (self.margin > 0)).sum(axis=1)[rivals]
-        centre = (certain + np.add.reduceat(ndtr(z), starts, axis=-1)) / scenarios
-        density = np.exp(np.maximum(z * z * -0.5, -300))  # the floor avoids slow denormal numbers
-        slopes = np.add.reduceat(moves * (density * scale), starts, axis=-1)
-        spread = np.sqrt((slopes**2).sum(axis=0) / (2 * np.pi)) / scenarios
-        distance = np.where(self.inside[rivals], self.alpha - centre, centre - self.alpha)
-        return Prospects(rivals, centre, spread, log_ndtr(standardised(distance, spread)))
+        sd = np.sqrt(left.clip(self.least, np.inf, out=left), out=left)
+        z = self.margin[self.open] / sd
+        spread = np.sqrt((self._mean(moves * (_density(z) / sd)) ** 2).sum(axis=0))
+        centre = self._mean(self._spared(z, spread) if sparing else ndtr(z), self._won)
+        return Prospects(self._rivals, centre, spread, self._log_switch(centre, spread))
+
+    def _spared(self, z: Array, spread: Array) -> Array:
+        """Return Φ(z), which is slow, for the rivals that may matter; for others, Φ as it is now.
+
+        A sample only moves z away from zero, so Φ changes by at most φ now times that move.
+        """
+        now = self.margin[self.open] / np.sqrt(self.variance[self.open])
+        chances = np.tile(ndtr(now), (len(z), 1))
+        centre = self._mean(chances[0], self._won)
+        reach = self._mean(np.abs(z - now) * _density(now))
+        low, high = (self._log_switch(centre, spread, slack) for slack in (-reach, reach))
+        matters = (high >= low.max(axis=1, keepdims=True) - NEGLIGIBLE).repeat(self._sizes, axis=1)
+        chances[matters] = ndtr(z[matters])
+        return chances
+
+    def _mean(self, terms: Array, settled: Array | int = 0) -> Array:
+        """Average each rival's ``terms`` ``(..., Q)`` and ``settled`` total over the scenarios."""
+        starts = self._sizes.cumsum() - self._sizes
+        return (settled + np.add.reduceat(terms, starts, axis=-1)) / self.open.shape[1]
+
+    def _log_switch(self, centre: Array, spread: Array, slack: Array | float = 0) -> Array:
+        """Return the log chance to cross α, were the centre nearer to it by ``slack``."""
+        distance = np.where(self.inside[self._rivals], self.alpha - centre, centre - self.alpha)
+        return log_ndtr(standardised(distance + slack, spread))
 
     def offers(self, rule: str) -> tuple[Array, Array]:
         """Return each alternative's scenario for sampling alone, and paired: Section 5.2."""
@@ -133,3 +168,9 @@ class Outlook:
             log_a2 = (np.log(square / variance / (2 * np.pi)) - then**2) / 2
             folded = np.log(2) + log_a2 + log_excess(np.exp(log_a1 - log_a2))
         return np.logaddexp(log_a1, np.where(square > 0, folded, -np.inf))
+
+
+def _density(z: Array) -> Array:
+    """Return φ(z)."""
+    log = z * z * -0.5 - np.log(2 * np.pi) / 2
+    return np.exp(log.clip(-300, 0, out=log), out=log)  # the floor avoids slow denormal numbers

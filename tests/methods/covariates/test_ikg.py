@@ -64,6 +64,18 @@ def test_gradients_against_finite_differences(kernel, rng):
         )
 
 
+@pytest.mark.parametrize("block", [1, 10**9])
+@pytest.mark.parametrize("only", [slice(None), slice(1, 2), slice(None, None, -2)], ids=str)
+def test_blocks_of_any_size_give_the_plain_sum(block, only, rng, monkeypatch):
+    monkeypatch.setattr("robustrs.methods.covariates.gain.CACHE_SIZED", block)
+    gain, x, v = example(), rng.uniform(1, 9, (3, 4, 2)), rng.uniform(1, 9, (1200, 2))
+    surfaces, (_, near, gap) = gain.surfaces, gain.audience(v)
+    slope = abs(surfaces.covariance(v, near, x)) / np.sqrt(surfaces.variance(x) + 0.01)[:, None]
+    u = gap[..., None] / slope
+    plain = (slope * (stats.norm.pdf(u) - u * stats.norm.sf(u))).mean(axis=1)
+    np.testing.assert_allclose(np.exp(gain.log(x, v, only)), plain[only])
+
+
 def test_the_posterior_equals_a_dense_solve():
     run = rs.run(griewank(2, varying_noise=True), rs.RandomSearch(), budget=60, per_step=2, rng=0)
     for i in range(5):
