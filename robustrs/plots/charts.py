@@ -10,7 +10,21 @@ from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from robustrs.labels import capital, short_names
+from robustrs.labels import capital, plural, short_names
+from robustrs.plots.alt_text import (
+    MOST,
+    across,
+    brief,
+    course,
+    describe,
+    fan,
+    heights,
+    listed,
+    lowest_in_turn,
+    quoted,
+    said,
+    span,
+)
 from robustrs.plots.colours import BEFORE, TRUTH, series
 from robustrs.plots.style import OUTLINE, STAR, Limits, Picture, name_ticks, plain, styled, zoom
 from robustrs.runs import Comparison
@@ -37,9 +51,10 @@ def curves(
     """
     figure, x = Picture(), np.asarray(x)
     axes = figure.subplots()
-    keys = {}
+    keys, faint = {}, []
     if cloud is not None:
-        keys["one scenario"] = axes.plot(x, cloud, color=BEFORE, lw=0.8, alpha=0.6)[0]
+        faint = axes.plot(x, cloud, color=BEFORE, lw=0.8, alpha=0.6)
+        keys["one scenario"] = faint[0]
     for (name, values), look in zip(named.items(), series([*named], colours), strict=True):
         y = np.asarray(values)
         keys[name] = axes.plot(x, y, lw=2.5, **look)[0]
@@ -47,9 +62,20 @@ def curves(
             axes.plot(x[y.argmin()], y.min(), **STAR)
     if point:
         axes.plot(*point, "o", color=TRUTH, mfc="white", mew=2, ms=11, zorder=5)
-    if len(x) <= 20 and np.ptp(np.diff(x)) == 0:
+    if 1 < len(x) <= 20 and np.ptp(np.diff(x)) == 0:
         axes.set_xticks(x)
     axes.set_ylim(ylim)
+    places = x if x.ndim == 1 else x[:, 0]
+    drawn = [keys[name].get_ydata(orig=False) for name in named]  # as floats, whatever was given
+    facts = [f"{quoted(name)} {course(places, y)}" for name, y in zip(named, drawn, strict=True)]
+    if point:
+        facts.append(f"a ring marks {said(point[1])} at {said(point[0])}")
+    if faint:
+        spread = fan(places, np.array([line.get_ydata(orig=False) for line in faint]))
+        facts.append(f"{plural(len(faint), 'faint curve')}, one per scenario, spread {spread}")
+    words = {"title": title, "x": across(xlabel, places), "y": ylabel}
+    crossings = lowest_in_turn(places, [*named], np.array(drawn))
+    figure.description = describe("curves", facts, extra=crossings, **words)
     return _finish(figure, axes, keys, title=title, xlabel=xlabel, ylabel=ylabel)
 
 
@@ -68,12 +94,18 @@ def bars(
     figure, width = Picture(), 0.8 / len(named)
     axes = figure.subplots()
     keys, looks = {}, series([*named], colours)
-    for k, (name, heights) in enumerate(named.items()):
+    for k, (name, values) in enumerate(named.items()):
         x = np.arange(len(things)) - 0.4 + (k + 0.5) * width
         hatch = ["", "//", "..", "xx"][k % 4]
-        keys[name] = axes.bar(x, heights, width, color=looks[k]["color"], hatch=hatch, ec="white")
-    name_ticks(axes.xaxis, short_names(things), 8.6)
+        keys[name] = axes.bar(x, values, width, color=looks[k]["color"], hatch=hatch, ec="white")
+    name_ticks(axes.xaxis, names := short_names(things), 8.6)
     axes.set_ylim(ylim)
+    room = (MOST - 50 - len(title + xlabel + ylabel + "".join(map(brief, keys)))) // len(keys) - 6
+    facts = [
+        f"{quoted(name)}: {heights(names, [bar.get_height() for bar in drawn], room)}"
+        for name, drawn in keys.items()
+    ]
+    figure.description = describe("bars", facts, title=title, x=xlabel, y=ylabel)
     return _finish(figure, axes, keys, title=title, xlabel=xlabel, ylabel=ylabel)
 
 
@@ -90,6 +122,8 @@ def comparison_curves(comparison: Comparison, measures: Sequence[str]) -> Pictur
     heading = f"Judged by {comparison.judged_by}: {comparison.repeats:,} repeats, 95% intervals"
     estimated = " (against estimated true means)" * bool(comparison.note)
     figure.suptitle(plain(heading + estimated), size=12, x=0.012, ha="left")
+    panels = [(comparison, measure) for measure in measures]
+    figure.description = describe_measures(panels, title=heading + estimated)
     return figure
 
 
@@ -104,7 +138,27 @@ def side_by_side(panels: Sequence[tuple[Comparison, str]], titles: Sequence[str]
         if title:
             axes.set(title=plain(title), ylabel=plain(measure))
     legend_below(figure, keys)
+    figure.description = describe_measures(panels, titles)
     return figure
+
+
+def describe_measures(
+    panels: Sequence[tuple[Comparison, str]], titles: Sequence[str] = (), *, title: str = ""
+) -> str:
+    """Return a text alternative for panels from :func:`draw_measure` or :func:`draw_finals`."""
+    facts, first = [], panels[0][0]
+    for (comparison, measure), name in zip_longest(panels, titles):
+        scale, unit = (100, "%") if measure in RATES else (1, "")
+        each = []
+        for policy in comparison.policies:
+            means = scale * comparison.estimate(measure, policy)[0]
+            start = f"from {said(means[0])}{unit} to " * (len(means) > 1)
+            each.append(f"{brief(policy)} {start}{said(means[-1])}{unit}")
+        over = f", {span(comparison.spent)} {comparison.unit}" * comparison.has_curves
+        subject = f"{name}, {measure}" if name else measure
+        facts.append(f"{subject}{over}: {listed(each, 300, '; ')}")
+    kind = "curves" if first.has_curves else "bars"
+    return describe(f"{kind}, one per policy", facts, title=title)
 
 
 def draw_measure(axes: Axes, comparison: Comparison, measure: str) -> dict[str, Line2D]:
@@ -148,4 +202,9 @@ def _finish(figure: Picture, axes: Axes, keys: Mapping[str, Any], **words: str) 
 def legend_below(figure: FigureBase, keys: Mapping[str, Any]) -> None:
     """Name the ``keys`` under the figure, in as many columns as fit."""
     columns = max(1, min(len(keys), int(100 / zoom()) // (max(map(len, keys)) + 8)))
-    figure.legend(keys.values(), map(plain, keys), loc="outside lower center", ncols=columns)
+    # Named afterwards, since the browser's matplotlib leaves out a label that starts with "_".
+    legend = figure.legend(
+        keys.values(), ["x"] * len(keys), loc="outside lower center", ncols=columns
+    )
+    for text, name in zip(legend.get_texts(), keys, strict=True):
+        text.set_text(plain(name))

@@ -10,8 +10,19 @@ from robustrs.arrays import TINY, Array, Seed
 from robustrs.beliefs import IndependentNormal
 from robustrs.beliefs.correlated import checked_covariance, symmetric_root
 from robustrs.checks import number, numbers, observations
+from robustrs.labels import plural
 from robustrs.labels import worth as written_worth
 from robustrs.normal import log_expected_gain
+from robustrs.plots.alt_text import (
+    across,
+    course,
+    describe,
+    listed,
+    lowest_in_turn,
+    quoted,
+    said,
+    span,
+)
 from robustrs.plots.colours import BEFORE, BELIEF, LEADER, SAMPLED, SCORE, category_colours, series
 from robustrs.plots.guards import pairs_by_name, rising
 from robustrs.plots.style import Limits, Picture, plain, set_plain, styled
@@ -42,6 +53,8 @@ def bayes_update(
     label = f"outputs: average {outputs.mean():.1f}"
     axes.plot(outputs, 0 * outputs, "D", color=SAMPLED, alpha=0.7, label=label)
     axes.set(xlim=xlim, xlabel=plain(xlabel), ylabel="density", yticks=[])
+    facts = axes.get_legend_handles_labels()[1]  # the legend has all the numbers
+    figure.description = describe("two bell curves", facts, x=xlabel, y="density")
     figure.legend(loc="outside lower center", ncols=3)
     return figure
 
@@ -80,6 +93,16 @@ def envelope_of_lines(
     title = f"Gain × density of Z: the area, {area}, is the knowledge gradient"
     bottom.set(title=title, xlabel="surprise Z in the sample", xlim=(-3, 3), ylim=(0, tallest_gain))
     figure.legend(loc="outside lower center", ncols=4)
+    called = names if len(names) == len(a) else [f"line {k + 1}" for k in range(len(a))]
+    each = [f"{quoted(name)} {said(a[k])} with slope {said(b[k])}" for k, name in enumerate(called)]
+    facts = (
+        f"at Z = 0 they are {listed(each)}",
+        lowest_in_turn(z.round(2), called, lines),
+        f"beneath, the gain from switching times the density of Z has an area of {area}: "
+        "the knowledge gradient",
+    )
+    kind, across = plural(len(a), "straight line"), "the surprise Z from −3 to 3"
+    figure.description = describe(kind, facts, x=across, y="estimated cost")
     return figure
 
 
@@ -110,6 +133,13 @@ def prior_draws(
     for draw, look in zip(draws.T, series([*"12345"]), strict=True):
         right.plot(x, draw, color=look["color"])
     set_plain(right, title="Five draws from the prior", xlabel=xlabel, ylabel=ylabel, ylim=ylim)
+    facts = (
+        f"the covariance with {said(x[0])} {course(x, covariance[0])}",
+        f"the draws lie {span(draws)}, and move by {said(np.abs(np.diff(draws, axis=0)).mean())} "
+        "on average from one point to the next",
+    )
+    kind = "a covariance matrix, beside five curves drawn from the prior"
+    figure.description = describe(kind, facts, x=across(xlabel, x), y=ylabel)
     return figure
 
 
@@ -132,18 +162,22 @@ def worth_to_each(
         raise ValueError(f"worth must be at least 0, but there is {worth.min():g}.")
     tallest = None if tallest is None else number(tallest, "tallest", least=TINY)
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+    facts = [f"the worth of a sample at {said(at)} {course(x, worth)}"]
     for (name, mean, sd), colour in zip(rows, category_colours(len(rows)), strict=True):
         mean = _along(x, mean, f"The mean of {name!r}")
         sd = _along(x, sd, f"The sd of {name!r}", least=0)
         top.fill_between(x, mean - 2 * sd, mean + 2 * sd, color=colour, alpha=0.15, lw=0)
         top.plot(x, mean, color=colour)
         _name_line(top, name, x[-1], mean[-1])
+        facts.append(f"{quoted(name)} {course(x, mean)}, with sd {span(sd).removeprefix('at ')}")
     top.set(title="The beliefs: mean ± 2 sd", ylabel=plain(ylabel), xlim=(x[0], x[-1]))
     bottom.fill_between(x, worth, color=SCORE, lw=0)
     set_plain(bottom, title=title, xlabel=xlabel, ylabel="worth", ylim=(0, tallest))
     for axes in top, bottom:
         line = axes.axvline(at, color=SAMPLED, ls="--", lw=1.5)
     bottom.legend([line], ["the sample"], loc="upper right")
+    kind = "beliefs with bands, above a sample's worth"
+    figure.description = describe(kind, facts, title=title, x=across(xlabel, x), y=ylabel)
     return figure
 
 

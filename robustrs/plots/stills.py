@@ -8,6 +8,8 @@ from PIL import Image, ImageDraw
 from robustrs.plots.colours import GREY
 from robustrs.plots.drawing.lettering import Words, fitted, font
 
+FOOTNOTE = 24  # pixels high
+
 
 def beside(*pictures: bytes) -> bytes:
     """Return PNGs side by side, as one."""
@@ -22,11 +24,16 @@ def beside(*pictures: bytes) -> bytes:
 def with_footnote(png: bytes, text: str) -> bytes:
     """Return a PNG with a line of text beneath it."""
     image = Image.open(io.BytesIO(png)).convert("RGBA")
-    sheet = Image.new("RGB", (image.width, image.height + 24), "white")
+    sheet = Image.new("RGB", (image.width, image.height + FOOTNOTE), "white")
     sheet.paste(image, mask=image)
     words = fitted(Words(0, 0, text), image.width - 16)
     ImageDraw.Draw(sheet).text((8, image.height + 4), words.text, GREY, font(words.size, False))
     return _bytes(sheet)
+
+
+def without_footnote(png: bytes) -> bytes:
+    image = Image.open(io.BytesIO(png))
+    return _bytes(image.crop((0, 0, image.width, image.height - FOOTNOTE)))
 
 
 def described(figure: Figure) -> str:

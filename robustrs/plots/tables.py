@@ -7,7 +7,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
+from robustrs.arrays import Array
 from robustrs.checks import numbers, whole
+from robustrs.labels import plural
+from robustrs.plots.alt_text import brief, describe, heights, listed, quoted
 from robustrs.plots.colours import BELIEF, COUNT, INK, SAMPLED
 from robustrs.plots.style import STAR, Picture, plain, set_plain, styled
 
@@ -43,15 +46,37 @@ def table(
     figure, boxes = Picture(1.3 + 0.4 * shape[1]), np.broadcast_to(marks, shape)
     axes = figure.subplots()
     axes.imshow(np.ma.masked_invalid(values.T), cmap=SHADES, aspect="auto")
+    cells = np.empty(shape, object)
     for (i, j), value in np.ndenumerate(values):
-        words = f"{value:z.{digits}f}".replace("inf", "∞").replace("-", "−")
+        cells[i, j] = words = f"{value:z.{digits}f}".replace("inf", "∞").replace("-", "−")
         axes.text(i, j, words, ha="center", va="center", weight="bold" if boxes[i, j] else None)
         if boxes[i, j]:
             axes.add_patch(Rectangle((i - 0.46, j - 0.42), 0.92, 0.84, fill=False, ec=INK, lw=2))
     for axis, names in (axes.xaxis, alternatives), (axes.yaxis, scenarios):
         axis.set_ticks(range(len(names)), [plain(str(name)) for name in names])
     set_plain(axes, xlabel=xlabel, ylabel=ylabel, title=title)
+    kind = f"numbers in a table of {plural(shape[1], 'row')} and {plural(shape[0], 'column')}"
+    facts = _read_out(values, cells, boxes, [*map(brief, alternatives)], [*map(brief, scenarios)])
+    figure.description = describe(kind, facts, title=title, x=xlabel, y=ylabel)
     return figure
+
+
+def _read_out(
+    values: Array, cells: Array, boxes: Array, columns: list[str], rows: list[str]
+) -> list[str]:
+    """Return the boxed cells, and then every row of a small table or the extremes of a large."""
+
+    def cell(i: int, j: int) -> str:
+        return f"{brief(cells[i, j])} for {columns[i]} under {rows[j]}"
+
+    facts = [f"columns: {listed(columns, 60)}"]
+    if boxes.any():
+        facts.append(f"boxed: {listed([cell(i, j) for i, j in np.argwhere(boxes)], 210)}")
+    in_full = [f"row {quoted(name)}: {', '.join(cells[:, j])}" for j, name in enumerate(rows)]
+    if len(". ".join(facts + in_full)) < 380:
+        return facts + in_full
+    low, high = (cell(*divmod(int(k), len(rows))) for k in (values.argmin(), values.argmax()))
+    return [*facts, f"the lowest is {low}, and the highest {high}"]
 
 
 @styled
@@ -93,4 +118,12 @@ def ballots(
     axes.locator_params(axis="y", integer=True)
     set_plain(axes, xlabel=xlabel, ylabel="ballots", title=title)
     axes.set(xlim=(-0.5, len(names) - 0.5), ylim=(0, max(piles.max(), len(votes) / 2) + 0.7))
+    facts = [
+        heights([f"{xlabel} {name}" for name in names], piles, 200),
+        f"starred as leading: {listed([brief(names[i]) for i in leaders], 80)}",
+    ]
+    if moved is not None:
+        ballot, vote = quoted([*scenarios][moved]), brief([*votes][moved])
+        facts.append(f"the ballot of {ballot} has moved to {vote}")
+    figure.description = describe("piles of ballots", facts, title=title)
     return figure

@@ -256,4 +256,7 @@ class Chart:
 
 
 def _points(*coordinates: ArrayLike) -> Array:
-    return np.stack(np.broadcast_arrays(*map(np.atleast_1d, coordinates)), axis=-1).astype(float)
+    points = np.empty((*(np.broadcast(*coordinates).shape or (1,)), len(coordinates)))
+    for k, coordinate in enumerate(coordinates):
+        points[..., k] = coordinate
+    return points

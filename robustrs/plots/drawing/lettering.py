@@ -63,7 +63,8 @@ def width_of(text: str, size: float, bold: bool = False) -> float:
 
 def fitted(words: Words, room: float) -> Words:
     """Make words fit: in somewhat smaller type, and only then by cutting out their middle."""
-    words = words._replace(text=" ".join(words.text.splitlines()))
+    if (line := " ".join(words.text.splitlines())) != words.text:
+        words = words._replace(text=line)
     if words.width > room:
         words = words._replace(size=math.floor(words.size * max(room / words.width, 0.78)))
     while words.width > room and len(words.text) > 4:
@@ -77,7 +78,12 @@ def ticks(scale: Scale, length: float, across: bool) -> tuple[Sequence[float], l
     if scale.names is not None:
         kept, texts = _names(scale.names, length / scale.span, across)
         return [scale.first + k for k in kept], texts, ""
-    count = int(np.clip(length // (75 if across else 32), 2, 6))
+    places, texts, unit = _numbers(scale, min(max(int(length // (75 if across else 32)), 2), 6))
+    return list(places), list(texts), unit
+
+
+@lru_cache(maxsize=256)  # most axes stay as they are from one frame to the next
+def _numbers(scale: Scale, count: int) -> tuple[Array, list[str], str]:
     locator = MaxNLocator(count, steps=[1, 2, 5, 10], integer=scale.whole)
     places = np.asarray(locator.tick_values(*scale.limits))
     step = float(f"{places[1] - places[0]:.1g}")  # without the subtraction's rounding error
@@ -90,7 +96,7 @@ def ticks(scale: Scale, length: float, across: bool) -> tuple[Sequence[float], l
         power = 3 * math.floor(math.log10(abs(values).max()) / 3)
         values = values / 10.0**power
         unit = f", in {UNITS.get(power, f'units of {written(10.0**power)}')}" * bool(power) + unit
-    return list(places), [written(value, 9) for value in values], unit
+    return places, [written(value, 9) for value in values], unit
 
 
 def _names(names: Sequence[str], slot: float, across: bool) -> tuple[range, list[str]]:
@@ -115,8 +121,8 @@ def clear_place(
     centres = (words[:2] + ways * (half + rings)).reshape(-1, 2)
     centres = np.clip(centres, frame[::2] + half, frame[1::2] - half)
     cost = (np.arange(3)[:, None] * 3.5 + np.arange(len(ways)) * 0.3).ravel()
-    offset = np.abs(ink - words[:2])
-    near = ink[(offset < 2 * half + 45).all(axis=1) & (offset > 6).any(axis=1)]
+    (dx, dy), (wide, high) = np.abs(ink - words[:2]).T, 2 * half + 45
+    near = ink[(dx < wide) & (dy < high) & ((dx > 6) | (dy > 6))]
     across, up = (np.abs(near[:, k] - centres[:, k, None]) < half[k] + 2 for k in (0, 1))
     cost += 2 * np.sqrt((across & up).sum(axis=1))
     cost += 5 * (np.abs(centres - words[:2]) < half + 3).all(axis=1)  # hiding its own point

@@ -5,6 +5,8 @@ no axes, and each piece of text is set only once.
 """
 
 import math
+import re
+import unicodedata
 from functools import lru_cache
 from typing import Any
 
@@ -19,7 +21,7 @@ from PIL import Image, ImageDraw
 from robustrs.arrays import Array
 from robustrs.plots.colours import INK
 from robustrs.plots.drawing.chart import Mark
-from robustrs.plots.drawing.lettering import BASELINE, Words, font
+from robustrs.plots.drawing.lettering import BASELINE, Words, font, width_of
 from robustrs.plots.drawing.sheet import DASHES, Placed, Sheet, outline
 from robustrs.plots.quick_png import quick_png
 
@@ -87,6 +89,26 @@ def _set_in_type(words: Words) -> Array:
     ground = (255, 255, 255, 204) if words.backed else to_hex(words.colour) + "00"
     image = Image.new("RGBA", size, ground)
     baseline = round(size[1] / 2 + BASELINE * words.size)
-    face = font(words.size, words.bold)
-    ImageDraw.Draw(image).text((2, baseline), words.text, to_hex(words.colour), face, "ls")
+    pen, colour, x = ImageDraw.Draw(image), to_hex(words.colour), 2.0
+    for piece in _pieces(words.text):
+        stencil, left, top = _stencil(piece, words.size, words.bold)
+        pen.bitmap((round(x) + left, baseline + top), stencil, colour)
+        x += width_of(piece, words.size, words.bold)
     return np.ascontiguousarray(np.rot90(np.asarray(image), int(words.upright))[::-1])
+
+
+def _pieces(line: str) -> list[str]:
+    """Cut a line into words and digits: most of those in a new line have been set before."""
+    if {"R", "AL", "AN", "NSM"} & set(map(unicodedata.bidirectional, line)):
+        return [line]  # it runs from right to left, or has accents that belong to a neighbour
+    return re.findall(r"\d|[^\d ]+ *| +", line)
+
+
+@lru_cache(maxsize=4096)
+def _stencil(text: str, size: float, bold: bool) -> tuple[Image.Image, int, int]:
+    """Return a text's ink, and how far right and down that lies from the start of its baseline."""
+    face = font(size, bold)
+    left, top, right, bottom = map(int, face.getbbox(text, anchor="ls"))
+    stencil = Image.new("L", (right - left, bottom - top))
+    ImageDraw.Draw(stencil).text((-left, -top), text, 255, face, "ls")
+    return stencil, left, top

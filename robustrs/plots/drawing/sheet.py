@@ -18,6 +18,7 @@ from robustrs.plots.drawing.lettering import Words, clear_place, fitted, ticks, 
 WIDTH, HEIGHT = 1000, 425  # what JupyterLab has left on a small laptop
 ROW = 19  # of text
 DASHES = (5, 3.5)
+BETWEEN = np.linspace(0, 1, 14)[:, None, None]  # the parts of the way along a line
 
 
 class Sheet:
@@ -98,7 +99,8 @@ class Placed:
 
         self.labels: list[Words] = []
         self.pointers: list[Array] = []  # from a point to a label that had to stand off
-        self._place_labels()
+        if chart.labels:
+            self._place_labels()
 
     def pixels(self, x: float, y: float) -> Array:
         return self.to_pixels.transform((x, y))
@@ -140,8 +142,7 @@ def _ink(mark: Mark) -> Array:
     if mark.kind == "area" and mark.alpha < 1:
         return points[:0]
     if mark.kind == "line" and len(points) < 80:  # few corners, so fill in between them
-        parts = np.linspace(0, 1, 14)[:, None, None]
-        return (points[:-1] + parts * np.diff(points, axis=0)).reshape(-1, 2)
+        return (points[:-1] + BETWEEN * (points[1:] - points[:-1])).reshape(-1, 2)
     return points[:: 1 + len(points) // 300]
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from robustrs.arrays import Array
 from robustrs.labels import listing
 from robustrs.methods.risk_set.run import RiskRun
+from robustrs.plots.alt_text import across, brief, course, describe, heights, listed, said
 from robustrs.plots.colours import BELIEF, INPUT, RIVAL, SAMPLED, TRUTH
 from robustrs.plots.style import CROSS, STAR, Limits, Picture, name_ticks, set_plain, styled
 
@@ -40,6 +41,14 @@ def risk_bars(run: RiskRun, *, alpha: float, delta: float, truth: bool = False) 
     name_ticks(axes.xaxis, labels.alternatives, 8.6)
     handles, _ = axes.get_legend_handles_labels()
     figure.legend(handles=[*handles, key], loc="outside lower center", ncols=4)
+    facts = [
+        f"estimated: {heights(labels.alternatives, chance, 140)}",
+        f"the candidate is {brief(labels.row(run.criterion.position))}",
+        f"bars above the line at α = {alpha:g} are in the risk set",
+    ]
+    if truth:
+        facts.append(f"in truth: {heights(labels.alternatives, (advantage > delta).mean(1), 140)}")
+    figure.description = describe("bars", facts, title=title, x=labels.alternative, y=ylabel)
     return figure
 
 
@@ -71,6 +80,14 @@ def town(calls: ArrayLike, run: RiskRun) -> Picture:
     left, right = figure.subplots(1, 2)
     draw_town(left, calls, "Calls (an invented map)")
     draw_town(right, run.values, f"Chance of beating site {run.selected} by over a minute", run)
+    sites = [f"site {k + 1}" for k in range(36)]
+    members = [f"site {site} ({run.values[site - 1]:.2f})" for site in run.risk_set]
+    facts = (
+        f"the first has each site's calls: {heights(sites, np.ravel(calls))}",
+        f"the second has each site's chance of beating site {run.selected} by over a minute",
+        f"boxed as the risk set: {listed(members)}",
+    )
+    figure.description = describe("two maps of a town, 6 sites by 6", facts)
     return figure
 
 
@@ -100,4 +117,16 @@ def band(
     axes.plot(*seen, "D", color=SAMPLED, ms=8, zorder=7, label="sampled")
     set_plain(axes, xlabel=xlabel, ylabel=ylabel, ylim=ylim)
     figure.legend(loc="outside lower center", ncols=3)
+    sampled = [f"{said(y)} at {said(place)}" for place, y in np.column_stack(seen)]
+    truth, order = np.asarray(truth, dtype=float), np.argsort(x)  # scenarios come in no order
+    x, mean, sd, truth = (values[order] for values in np.broadcast_arrays(x, mean, sd, truth))
+    holds = (mean - 2 * sd <= truth) & (truth <= mean + 2 * sd)
+    facts = (
+        f"sampled: {listed(sampled, 80)}",
+        f"the mean {course(x, mean)}",
+        f"the sd {course(x, sd)}",
+        f"the truth {course(x, truth)}",
+        f"it is within 2 sd at {holds.sum():,} of {len(x):,} points",
+    )
+    figure.description = describe("a belief's mean ± 2 sd", facts, x=across(xlabel, x), y=ylabel)
     return figure

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from robustrs.arrays import TINY
 from robustrs.checks import number, numbers
+from robustrs.labels import plural
+from robustrs.plots.alt_text import describe, said, span
 from robustrs.plots.charts import legend_below
 from robustrs.plots.colours import BEFORE, BELIEF, SAMPLED
 from robustrs.plots.streaming.bands import NOISE
@@ -27,16 +29,24 @@ def triangle(differences: ArrayLike, *, height: float, epsilon: float, title: st
         "keep simulating": axes.fill([0, tip, 0], [height, 0, -height], color=NOISE, alpha=0.4)[0]
     }
     axes.axhline(0, color=BEFORE, lw=1)
+    exits: dict[str, list[int]] = {"top": [], "bottom": []}
     for path in np.pad(steps, ((0, 0), (1, 0))).cumsum(axis=1):
         is_out = np.abs(path) > height - epsilon * r / 2
         end = is_out.argmax() if is_out.any() else len(path) - 1
         colour, marker, name = (BELIEF, "^", "top") if path[end] > 0 else (SAMPLED, "v", "bottom")
         axes.plot(r[: end + 1], path[: end + 1], color=colour if is_out.any() else BEFORE, lw=1)
         if is_out.any():
+            exits[name].append(int(end))
             keys[f"left through the {name}"] = axes.plot(
                 end, path[end], marker, color=colour, ms=9
             )[0]
     axes.set(xlabel="replications", ylabel="sum of the differences", title=plain(title))
     axes.set(xlim=(0, 1.02 * tip), ylim=(-1.15 * height, 1.15 * height))
     legend_below(figure, keys)
+    facts = [f"the triangle narrows from ±{said(height)} to a tip at {said(tip)}"]
+    for name, ends in exits.items():
+        when = f", taking {span(ends).removeprefix('at ')} replications" * bool(ends)
+        facts.append(f"{plural(len(ends), 'path')} left through the {name}{when}")
+    kind, up = f"{plural(len(steps), 'path')} in a triangle", "sum of the differences"
+    figure.description = describe(kind, facts, title=title, x="replications", y=up)
     return figure
