@@ -24,11 +24,19 @@ STYLE = """<style>
 .robustrs-panel .widget-play .jupyter-button { width: 40px; }
 .robustrs-panel .widget-toggle-buttons > div { display: flex; flex-wrap: wrap; }
 .robustrs-panel .widget-readout { min-width: 48px; }
+/* Colab lacks the icons' font. Where it is loaded, its own rules outrank a :where. */
+:where(.robustrs-panel .fa) { font-style: normal; }
+:where(.robustrs-panel .fa-play)::before { content: "►"; }
+:where(.robustrs-panel .fa-pause)::before { content: "||"; }
+:where(.robustrs-panel .fa-stop)::before { content: "■"; }
+:where(.robustrs-panel .fa-step-backward)::before { content: "|◄"; }
+:where(.robustrs-panel .fa-step-forward)::before { content: "►|"; }
 </style>"""
 
 
 class _Image(widgets.Image):
     description = Unicode().tag(sync=True)  # without one, the browser fails to set a tooltip
+    tooltip = Unicode(None, allow_none=True).tag(sync=True)  # ipywidgets 7 has none
 
 
 def picture(most_height: int | None = None) -> widgets.Image:
@@ -68,6 +76,7 @@ class Panel(widgets.VBox):
     """``controls`` above an ``image``, and a ``message`` if the last change failed."""
 
     children: tuple[widgets.Widget, ...]
+    _ipython_display_ = None  # or ipywidgets 7, as on Colab, would bypass _repr_mimebundle_
 
     def __init__(self, controls: dict[str, widgets.Widget]) -> None:
         self._turns = Turns()
@@ -124,7 +133,8 @@ class Panel(widgets.VBox):
         """Offer a still picture too, for readers without a kernel."""
         words = f"{self.image.tooltip or f'<{type(self).__name__}>'} {STILL}"
         still = {"image/png": with_footnote(self.still(), STILL), "text/plain": words}
-        return super()._repr_mimebundle_(**options) | still
+        live = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        return still | {"application/vnd.jupyter.widget-view+json": live}
 
     def _button(self, text: str, action: Callable[[], object]) -> widgets.Button:
         def act() -> None:

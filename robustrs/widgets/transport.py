@@ -32,9 +32,8 @@ class Transport:
             style={"button_width": "auto"},
         )
         self.play = widgets.Play(show_repeat=False, layout={"width": "auto"})
-        self.speed = widgets.Dropdown(
-            options=list(SPEEDS), value="steady", tooltip="Play speed", layout={"width": "90px"}
-        )
+        self.speed = widgets.Dropdown(options=[*SPEEDS], value="steady", layout={"width": "90px"})
+        self.speed.tooltip = "Play speed"  # not an argument in ipywidgets 7
         self._set_speed()
         # Each reads its control afresh: the value may have changed again while it waited its turn.
         for control, action in [

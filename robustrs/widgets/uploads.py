@@ -14,6 +14,7 @@ import numpy as np
 
 from robustrs.arrays import Array, FilePath
 from robustrs.inputs import read_observations
+from robustrs.inputs.reading.source import uploaded
 from robustrs.labels import plural, written
 from robustrs.storage.archive import replacing
 from robustrs.verdicts.sources import SIMULATION
@@ -86,16 +87,17 @@ class Uploads(widgets.VBox):
             raise ValueError(f"{self.folder / SETTINGS} is damaged. Delete it.") from None
 
     def _receive(self) -> None:
-        if not (uploaded := self.button.value):
+        if not (files := uploaded(self.button)):
             return
         self.folder.mkdir(parents=True, exist_ok=True)
-        for one in uploaded:
-            name = re.split(r"[/\\:]", one["name"])[-1].lstrip(".") or "upload"
+        for path, content in files:
+            name = re.split(r"[/\\:]", path)[-1].lstrip(".") or "upload"
             if (self.folder / name).exists():
                 self._set_aside(name)
             with replacing(self.folder / name) as file:
-                file.write(one["content"])
-        self.button.value = ()  # or the same file could not be uploaded again
+                file.write(content)
+        # Emptied, or the same file could not come again. In ipywidgets 7 it is a read-only dict.
+        self.button.set_trait("value", type(self.button.value)())
         self._show()
 
     def _set_aside(self, file: str) -> None:

@@ -1,8 +1,6 @@
 import io
 import warnings
-from datetime import datetime
 
-import ipywidgets
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -150,21 +148,10 @@ def test_nothing_is_dropped_silently(text, message):
         assert rs.read_observations(text).tolist() == [1, 2]
 
 
-def test_paths_uploads_and_the_size_limit(tmp_path):
-    path, upload = tmp_path / "days.txt", ipywidgets.FileUpload()
+def test_paths_open_files_and_the_size_limit(tmp_path):
+    path = tmp_path / "days.txt"
     path.write_text("1\n2\n")
-    with pytest.raises(ValueError, match="0 files"):
-        rs.read_observations(upload)
-    upload.value = [
-        {
-            "name": "days.txt",
-            "type": "",
-            "size": 4,
-            "last_modified": datetime.now(),
-            "content": memoryview(b"1\n2\n"),
-        }
-    ]
-    for source in path, str(path), upload, upload.value[0], io.StringIO("1\n2\n"):
+    for source in path, str(path), io.StringIO("1\n2\n"):
         assert rs.read_observations(source).tolist() == [1, 2]
     with path.open("wb") as file:
         file.truncate(201_000_000)

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
+from IPython.core.formatters import DisplayFormatter
 
 import robustrs as rs
 from robustrs.plots import View, projector, view_of
 from robustrs.plots.grid.view import GridView
 from robustrs.widgets import SideBySide, Stepper, slider
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 @pytest.fixture
@@ -146,8 +149,12 @@ def test_a_failed_rerun_is_reported_until_it_is_mended(stepper):
 def test_a_run_shows_a_widget_and_a_still_and_keeps_text_as_text():
     problem = rs.Problem(lambda a, s, n, rng: rng.random(n), ["<b>&"])
     run = rs.run(problem, rs.OCBA(), budget=12, rng=0)
-    assert {"application/vnd.jupyter.widget-view+json", "image/png"} < set(run._repr_mimebundle_())
-    assert "Run All Cells" in run._repr_mimebundle_()["text/plain"]
     stepper = Stepper(run)
+    for shown in run, stepper:
+        bundle, _ = DisplayFormatter().format(shown)
+        assert set(bundle) == {WIDGET, "image/png", "text/plain"}
+        assert stepper.image.tooltip in bundle["text/plain"]
+        assert "Run All Cells" in bundle["text/plain"]
+    assert bundle[WIDGET]["model_id"] == stepper.model_id
     assert "&lt;b&gt;&amp;" in stepper.caption.value
     assert stepper.truth.disabled

@@ -1,15 +1,29 @@
-from datetime import datetime
-
+import ipywidgets
 import pytest
 
+import robustrs as rs
+from robustrs.inputs.reading.replications import read_replications
 from robustrs.widgets import Uploads
+
+IS_7 = ipywidgets.__version__.startswith("7.")
+
+
+def send(button, files):
+    """Deliver what the browser sends when these files are chosen: only the state that changed."""
+    about = [{"name": name, "type": "", "size": len(text)} for name, text in files.items()]
+    data = [memoryview(text.encode()) for text in files.values()]
+    if IS_7:
+        metadata = [one | {"lastModified": 0} for one in about]
+        state = {"_counter": button._counter + len(files), "metadata": metadata, "data": data}
+        state = {key: new for key, new in state.items() if new != getattr(button, key)}
+    else:
+        both = zip(about, data, strict=True)
+        state = {"value": [one | {"last_modified": 0, "content": own} for one, own in both]}
+    button.set_state(state)
 
 
 def bring(uploads, **files):
-    about = {"type": "", "size": 0, "last_modified": datetime.now()}
-    uploads.button.value = [
-        {"name": name, "content": memoryview(text.encode())} | about for name, text in files.items()
-    ]
+    send(uploads.button, files)
 
 
 def controls(uploads, k=0):
@@ -46,6 +60,18 @@ def test_nothing_is_deleted_or_written_outside_the_folder(tmp_path):
     assert sorted(path.read_text() for path in tmp_path.rglob("*.csv")) == ["1.5", "2.5", "3.5"]
 
 
+def test_the_same_file_can_come_again_and_earlier_ones_do_not(tmp_path):
+    uploads = Uploads(tmp_path)
+    for _ in range(2):
+        bring(uploads, a="1.5")
+        assert [*uploads.files] == ["a"]
+        controls(uploads)[-1].click()
+    bring(uploads, b="2.5", c="3.5")
+    bring(uploads, d="4.5")
+    assert [*uploads.files] == ["b", "c", "d"]
+    assert sorted(path.name for path in (tmp_path / "set aside").iterdir()) == ["2 a", "a"]
+
+
 def test_names_stay_text_and_never_collide_in_silence(tmp_path):
     uploads = Uploads(tmp_path)
     bring(uploads, **{"a & sales.csv": "1.5", "b sales.csv": "<b>2"})
@@ -60,3 +86,20 @@ def test_a_folder_that_cannot_be_made_is_reported(tmp_path):
     (tmp_path / "data").write_text("")
     bring(uploads := Uploads(tmp_path / "data"), a="1")
     assert "not saved" in uploads.message.value
+
+
+@pytest.mark.parametrize("name", ["runs.csv", "content"])
+def test_the_readers_take_a_button_its_value_or_one_file(name):
+    button = ipywidgets.FileUpload(multiple=True)
+    for source in button, button.value:
+        with pytest.raises(ValueError, match="0 files"):
+            rs.read_observations(source)
+    send(button, {"a.csv": "1", "b.csv": "2"})
+    for read in rs.read_observations, read_replications:
+        with pytest.raises(ValueError, match="2 files"):
+            read(button.value)
+    send(button, {name: "old,new\n1.5,4\n2.5,3\n"})
+    for source in button, button.value, button.value[name if IS_7 else 0]:
+        assert rs.read_observations(source, column="new").tolist() == [4, 3]
+        table = read_replications(source)
+        assert (table.names, table.origin) == (("old", "new"), name)

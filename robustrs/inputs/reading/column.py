@@ -52,7 +52,7 @@ def read_observations(
     skipped with a :class:`SkippedCells` warning. Where a file could mean two things, the error
     names the argument that settles it. The limit is 200 MB.
 
-    12 kg is read as 12, 12.5% as 0.125 and $(3.50) as −3.5. Durations and clock times come in
+    12 kg is read as 12, 12.5% as 0.125 and ``$(3.50)`` as −3.5. Durations and clock times come in
     seconds, and timestamps in seconds since the earliest.
 
     Parameters

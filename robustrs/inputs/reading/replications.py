@@ -15,6 +15,7 @@ from robustrs.arrays import Array
 from robustrs.checks import observations
 from robustrs.inputs.reading.layout import Column
 from robustrs.inputs.reading.shapes import Found, Shape, read_rows
+from robustrs.inputs.reading.source import uploaded
 
 Part = tuple[Array, list[str], list[str]]  # one alternative's outputs, their keys, and notes
 
@@ -82,7 +83,7 @@ def read_replications(
         table = dict(enumerate(table.T))
     if isinstance(table, list | np.ndarray) or hasattr(table, "to_frame"):
         raise TypeError('Name the alternatives: {"old": [outputs], "new": [outputs]}.')
-    if isinstance(table, Mapping) and "content" not in table:  # or it is an uploaded file
+    if isinstance(table, Mapping) and not uploaded(table):
         if by is None and where is None:
             return _of_dictionary(table, column, options)
         raise TypeError("by= and where= are for a file or a DataFrame. Give one of those.")
@@ -98,10 +99,10 @@ def read_replications(
 
 def name_of(source: object) -> str:
     """Return the name of a path, an open file or an upload, without its folder."""
-    source = getattr(source, "value", source) if not hasattr(source, "columns") else ""
-    source = source[0] if isinstance(source, tuple) and source else source
-    if not isinstance(source, str | os.PathLike):
-        source = source.get("name") if isinstance(source, Mapping) else getattr(source, "name", "")
+    if files := uploaded(source):
+        source, _ = files[0]
+    elif not isinstance(source, str | os.PathLike):
+        source = getattr(source, "name", "")
     return Path(source).name if isinstance(source, str | os.PathLike) else ""
 
 

@@ -6,8 +6,11 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from robustrs.checks import fits_in_memory
+
+Bytes = bytes | bytearray | memoryview
 
 MOST_BYTES, LONGEST_LINE = 200_000_000, 20_000_000
 PIECE = 2**18  # characters that are decoded at a time
@@ -41,6 +44,23 @@ def check_size(size: int, limit: int = MOST_BYTES) -> None:
         )
 
 
+def uploaded(source: object) -> list[tuple[str, Bytes]] | None:
+    """Return the names and contents in an upload, its value or one of its files; else ``None``.
+
+    The value is a tuple of files. In ipywidgets 7 it is a dictionary, and names are in "metadata".
+    """
+    files: Any = getattr(source, "value", source)
+    if isinstance(files, Mapping):
+        files = (files,) if _is_file(files) else tuple(files.values())
+    if not isinstance(files, tuple) or not all(map(_is_file, files)):
+        return None
+    return [(file.get("metadata", file).get("name", ""), file["content"]) for file in files]
+
+
+def _is_file(file: object) -> bool:
+    return isinstance(file, Mapping) and isinstance(file.get("content"), Bytes)
+
+
 def content(source: object) -> bytes:
     """Return the bytes of a path, an open file, or an ipywidgets upload."""
     if isinstance(source, str | os.PathLike):
@@ -53,17 +73,14 @@ def content(source: object) -> bytes:
         fits_in_memory(3 * size / 8, f"Reading {path.name}", "Save the one column that you need.")
         with path.open("rb") as file:
             return file.read() if size else content(file)  # a pipe tells no size
-    source = getattr(source, "value", source)
-    if isinstance(source, tuple) and all(isinstance(file, Mapping) for file in source):
-        if len(source) != 1:
-            raise ValueError(f"The upload holds {len(source)} files. Choose exactly one.")
-        source = source[0]
-    if isinstance(source, Mapping) and "content" in source:
-        source = source["content"]
+    if (files := uploaded(source)) is not None:
+        if len(files) != 1:
+            raise ValueError(f"The upload holds {len(files)} files. Choose exactly one.")
+        _, source = files[0]
     elif hasattr(source, "read"):
         source = source.read(MOST_BYTES + 1)
         source = source.encode() if isinstance(source, str) else source
-    if not isinstance(source, bytes | bytearray | memoryview):
+    if not isinstance(source, Bytes):
         raise TypeError(
             f"Give a path, an open file or an upload, not a {type(source).__name__}. Numbers "
             "need no reading."
