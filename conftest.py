@@ -2,7 +2,7 @@
 
 import os
 
-LONGEST_FIRST = "test_lab.py", "test_lessons.py", "test_notebooks.py"
+LONGEST_FIRST = "test_lab.py", "test_site.py", "test_lessons.py", "test_notebooks.py"
 
 
 def pytest_ignore_collect(collection_path):

@@ -11,7 +11,7 @@ from importlib import import_module
 from itertools import takewhile
 from pathlib import Path
 
-from robustrs.course import lab, refresh
+from robustrs.course import lab, refresh, site
 
 EXPERIMENTS = {
     "worst-case": "Zhang and Ding: Table 1 and Figure 1",
@@ -41,6 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         if options.command == "lab":
             lab.launch(options.folder, flags)
+        elif options.command == "site":
+            site.build(options.folder, options.pyodide)
         elif options.command == "refresh":
             refresh.refresh(options.notebooks or sorted(lab.lessons().glob("*.ipynb")))
         elif options.command == "starters":
@@ -119,6 +121,22 @@ def _parser() -> argparse.ArgumentParser:
         nargs="?",
         type=_path,
         help="work on a copy of the lessons there; those that you have not changed are updated",
+    )
+
+    command = commands.add_parser("site", help="build the course as a static web site")
+    command.add_argument("folder", metavar="DIR", type=_path, help="new, empty, or an earlier site")
+    source = command.add_mutually_exclusive_group()
+    source.add_argument(
+        "--offline",
+        action="store_const",
+        const=site.pyodide.OFFICIAL,
+        dest="pyodide",
+        help="download Pyodide into the site, so that its readers need no other network",
+    )
+    source.add_argument(
+        "--pyodide",
+        metavar="FOLDER",
+        help=f"the same, from an unpacked release {site.pyodide.VERSION} or a mirror's address",
     )
 
     command = commands.add_parser("reproduce", help="rerun a paper's experiment")

@@ -9,6 +9,7 @@ import json
 import os
 import sys
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 
@@ -19,7 +20,7 @@ RECORD, BACKUPS = Path(".robustrs/given.json"), Path(".robustrs/replaced")
 
 
 def fingerprint(notebook: bytes) -> str:
-    """Return a word for the type and source of each cell that is not empty."""
+    """Return a word for each cell that is not empty, or one word for a file that is no notebook."""
     try:
         cells = [(c["cell_type"], "".join(c["source"])) for c in json.loads(notebook)["cells"]]
     except (ValueError, LookupError, TypeError, RecursionError):
@@ -27,18 +28,22 @@ def fingerprint(notebook: bytes) -> str:
     return " ".join(_digest(json.dumps(cell).encode()) for cell in cells if cell[1].strip())
 
 
-def update(folder: Path, source: Path) -> None:
-    """Give ``folder`` the lessons and starters in ``source``, and say what became of old ones."""
+def notebooks(source: Path) -> dict[str, bytes]:
+    """Return the lessons and the starters in ``source``, by their paths within it."""
+    paths = [*sorted(source.glob("*.ipynb")), *sorted(source.glob("homework/*.ipynb"))]
+    return {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
+
+
+def update(folder: Path, source: Path, extras: Mapping[str, bytes] | None = None) -> None:
+    """Give ``folder`` the notebooks in ``source`` and any ``extras``, and say what changed."""
     earlier, record = _editions(EARLIER), _editions(folder / RECORD)
     recorded = record.copy()
     replaced, beside = [], {}
     failed: dict[str, list[str]] = defaultdict(list)
-    for path in [*sorted(source.glob("*.ipynb")), *sorted(source.glob("homework/*.ipynb"))]:
-        name = path.relative_to(source).as_posix()
+    for name, latest in {**notebooks(source), **(extras or {})}.items():
         given = record.get(name, [])
         known = {*earlier.get(name, []), *given}
         try:
-            latest = path.read_bytes()
             edition = fingerprint(latest)
             outcome = _place(folder, name, latest, known)
             if outcome == "replaced":
@@ -78,7 +83,7 @@ def _place(folder: Path, name: str, latest: bytes, known: set[str]) -> str:
     if edition not in known or path.is_symlink():  # a link may lead to someone else's file
         return "kept"
     # Its outputs may matter to the learner. Named by content, no backup displaces another.
-    _write((folder / BACKUPS / name).with_suffix(f".{_digest(theirs)}.ipynb"), theirs)
+    _write((folder / BACKUPS / name).with_suffix(f".{_digest(theirs)}{path.suffix}"), theirs)
     with replacing(path) as file:
         file.write(latest)
         if _read(path) != theirs:  # another JupyterLab may have it open
@@ -88,8 +93,9 @@ def _place(folder: Path, name: str, latest: bytes, known: set[str]) -> str:
 
 def _offer(folder: Path, name: str, latest: bytes, known: set[str]) -> str | None:
     """Put ``latest`` beside ``name`` and return where, or ``None`` if it is there already."""
+    stem, suffix = os.path.splitext(name)
     for k in count(1):
-        new = f"{name.removesuffix('.ipynb')}.new{k if k > 1 else ''}.ipynb"
+        new = f"{stem}.new{k if k > 1 else ''}{suffix}"
         if (outcome := _place(folder, new, latest, known)) != "kept":
             break
     return None if outcome == "current" else new

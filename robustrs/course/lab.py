@@ -16,6 +16,20 @@ def lessons() -> Path:
     return PACKAGED if PACKAGED.is_dir() else Path(__file__).parents[2] / "lessons"
 
 
+def manual() -> list[Path]:
+    """Return the pages of the manual, and the example that they link to."""
+    return sorted(
+        path for path in lessons().with_name("docs").glob("*") if path.suffix in (".md", ".py")
+    )
+
+
+def manual_for_jupyter() -> dict[str, bytes]:
+    """Return the manual as files within the lessons' folder, which is all that Jupyter sees."""
+    return {
+        f"manual/{p.name}": p.read_bytes().replace(b"](../lessons/", b"](../") for p in manual()
+    }
+
+
 def workspace(folder: Path | None) -> Path:
     """Return where to work, after updating the notebooks there that the learner never changed."""
     source = lessons()
@@ -27,7 +41,7 @@ def workspace(folder: Path | None) -> Path:
         raise ValueError(f"{folder} is a file. Name a folder for the lessons.")
     folder.mkdir(parents=True, exist_ok=True)
     if not folder.samefile(source):
-        editions.update(folder.resolve(), source)
+        editions.update(folder.resolve(), source, manual_for_jupyter())
     return folder.resolve()
 
 

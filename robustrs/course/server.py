@@ -4,7 +4,12 @@ A widget lives in a kernel. JupyterLab prefers even a dead one to the still pict
 shows "model not found". So the file gets the stills alone; the open notebook stays live.
 """
 
+import base64
+import io
+import re
 from typing import Any
+
+from PIL import Image
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 NEWS = "@jupyterlab/apputils-extension:announcements"
@@ -12,17 +17,21 @@ STATE = "application/vnd.jupyter.widget-state+json"
 
 
 def keep_stills(notebook: dict[str, Any]) -> None:
-    """Remove, in place, every widget that would reopen as an error or hide its still."""
+    """Remove, in place, every widget that would reopen as an error or hide its still.
+
+    Every picture that has words gets them as its ``alt``.
+    """
     stored = notebook["metadata"].get("widgets", {}).get(STATE, {}).get("state", {})
     is_state_needed = False
     for cell in notebook["cells"]:
         for output in list(cell.get("outputs", [])):
-            if WIDGET not in (data := output.get("data", {})):
+            if "image/png" in (data := output.get("data", {})) and (alt := _alt(data)):
+                output.setdefault("metadata", {}).setdefault("image/png", {}).setdefault("alt", alt)
+            if WIDGET not in data:
                 continue
             words = "".join(data.get("text/plain", ""))
             if "image/png" in data:
                 del data[WIDGET]
-                output.setdefault("metadata", {}).setdefault("image/png", {})["alt"] = words
             elif words.startswith(("Comparing ", "Simulating ")):  # a progress bar
                 cell["outputs"].remove(output)
             elif data[WIDGET].get("model_id") in stored:  # the user's own, saved on purpose
@@ -31,6 +40,19 @@ def keep_stills(notebook: dict[str, Any]) -> None:
                 output["data"] = {"text/plain": "Run this cell to show its controls."}
     if not is_state_needed:
         notebook["metadata"].pop("widgets", None)
+
+
+def _alt(data: dict[str, Any]) -> str:
+    """Return the words for an output's picture, or none if it has only a "<Figure …>"."""
+    words = "".join(data.get("text/plain", ""))
+    words = "" if re.fullmatch(r"<[^\n]*>", words.strip()) else words
+    # A comparison's text is its table. What its picture shows is written inside the PNG.
+    try:
+        file = io.BytesIO(base64.b64decode("".join(data["image/png"])))
+        inside = Image.open(file, formats=["png"]).info.get("Description", "")
+    except (OSError, ValueError, Image.DecompressionBombError):  # no reason to fail a save
+        inside = ""
+    return words if inside in words else f"{inside}\n{words}".strip()
 
 
 def _before_saving(model: dict[str, Any], **_: object) -> None:

@@ -1,14 +1,11 @@
 """A real JupyterLab, started by ``robustrs lab``, and a headless Chromium to look at it."""
 
-import json
 import os
 import shutil
-import subprocess
 import sys
-import time
-from contextlib import suppress
 
 import pytest
+from opening import started
 from playwright.sync_api import sync_playwright
 
 
@@ -31,34 +28,14 @@ def page(chromium):
         browser.close()
 
 
-def written_record(folder):
-    """The server logs that it is running before it writes this, so the log is no sign of it."""
-    with suppress(StopIteration, json.JSONDecodeError):  # not begun, or not finished
-        return json.loads(next(folder.glob("jpserver-*.json")).read_text())
-
-
 @pytest.fixture(scope="session")
 def server(chromium, tmp_path_factory):
-    """Jupyter's own record of the running server: its ``url``, ``token`` and so on."""
     home = tmp_path_factory.mktemp("jupyter")
-    folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_SETTINGS_DIR"]
-    env = os.environ | {name: str(home / name) for name in [*folders, "JUPYTERLAB_WORKSPACES_DIR"]}
     settings = home / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / "notebook-extension"
     settings.mkdir(parents=True)
     # Or cells off screen are not drawn.
     (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     command = [sys.executable, "-m", "robustrs", "lab", home / "lessons", "--no-browser"]
     flags = ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
-    with open(home / "log", "w") as log:
-        process = subprocess.Popen([*command, *flags], env=env, stdout=log, stderr=log)
-    try:
-        deadline = time.monotonic() + 60
-        while not (record := written_record(home / "JUPYTER_RUNTIME_DIR")):
-            assert process.poll() is None and time.monotonic() < deadline, (
-                home / "log"
-            ).read_text()
-            time.sleep(0.2)
+    with started([*command, *flags], home) as record:
         yield record
-    finally:
-        process.terminate()
-        process.wait(30)

@@ -5,6 +5,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
+from clicking import changes, finished, upload
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -14,19 +15,10 @@ from robustrs.course.server import NEWS
 
 pytestmark = pytest.mark.slow
 
-expect.set_options(timeout=60_000)
-
 KERNEL_READY = """() => {
     const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
     return kernel?.connectionStatus === 'connected' && kernel.status === 'idle';
 }"""
-
-
-def changes(panel, action):
-    picture = panel.locator("img.robustrs-picture").first
-    before = picture.get_attribute("src")
-    action()
-    expect(picture).not_to_have_attribute("src", before)
 
 
 def test_the_server_is_on_loopback_and_wants_its_token(server, page):
@@ -195,7 +187,8 @@ def test_a_lesson_runs_and_each_widget_answers(lesson, server, page, tmp_path):
             changes(panel, partial(panel.locator("select").select_option, index=2))
         panel.screenshot(path=tmp_path / f"{k}.png")
     if lesson.name.startswith("10"):
-        upload(page, server, tmp_path)
+        upload(page, tmp_path)
+        assert "door arrivals.csv" in (Path(server["root_dir"]) / "verdict.html").read_text("utf-8")
     page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
 
 
@@ -216,33 +209,6 @@ def play(game):
     fits(game)
     changes(game, game.get_by_role("button", name="New game").click)
     expect(status).to_contain_text("moves left")
-
-
-def upload(page, server, folder):
-    """Two invented files go from the button, through Run All, to the page."""
-    rng, paths = np.random.default_rng(0), [folder / "door arrivals.csv", folder / "service.csv"]
-    paths[0].write_text("".join(f"{time:.1f}\n" for time in rng.exponential(30, 61).cumsum()))
-    rows = "".join(f"Mo;{seconds},5\n" for seconds in rng.integers(20, 80, 40))
-    paths[1].write_text(f"Tag;Dauer\n{rows}", "utf-16")
-    with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Upload a file").click()
-    chooser.value.set_files(paths)
-    box = page.locator(".robustrs-uploads")
-    expect(box).to_contain_text("They only rise")
-    box.get_by_label("take gaps").first.check()
-    expect(box).to_contain_text("60 numbers")
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    mine = page.locator(".robustrs-verdict", has_text="from the gaps in door arrivals.csv")
-    expect(mine).to_contain_text("service: 40 observations")
-    expect(box.get_by_label("take gaps").first).to_be_checked()
-    finished(page)
-    box.screenshot(path=folder / "uploads.png")
-    mine.screenshot(path=folder / "verdict.png")
-    assert "door arrivals.csv" in (Path(server["root_dir"]) / "verdict.html").read_text("utf-8")
-
-
-def finished(page):
-    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
 
 
 def test_an_exported_page_steps_offline(page, tmp_path):

@@ -43,7 +43,7 @@ def _posterior_case(r: Rng) -> Case:
 
 def _ballots_case(r: Rng) -> Case:
     votes = tally(r, 3)
-    return r.permutation(np.repeat(np.arange(len(votes)), votes)), len(votes)
+    return r.permutation(np.repeat(np.arange(len(votes)), np.asarray(votes, int))), len(votes)
 
 
 def _weights(

@@ -28,7 +28,14 @@ class Task:
     also_right: tuple[Answer, ...] = ()
 
     def cases(self) -> list[Case]:
-        return [self.case(np.random.default_rng(seed)) for seed in range(30)]
+        cases = (self.case(np.random.default_rng(seed)) for seed in range(30))
+        return [tuple(map(_with_usual_integers, case)) for case in cases]
+
+
+def _with_usual_integers(argument: Any) -> Any:
+    """Random integers have 64 bits, which ``np.bincount`` refuses in a browser."""
+    is_wide = isinstance(argument, np.ndarray) and argument.dtype == np.int64
+    return argument.astype(int) if is_wide else argument
 
 
 def changed(reference: Answer, **changes: object) -> Answer:

@@ -296,7 +296,7 @@ def errors_to_catch(votes: Array) -> Array:
 def _doubt_case(r: Rng) -> Case:
     while True:
         winners = r.integers(0, 3, ballots := r.integers(3, 6))
-        second, first = np.sort(np.bincount(winners, minlength=3))[1:]
+        second, first = np.sort(np.bincount(winners.astype(int), minlength=3))[1:]
         if first > second:
             return winners, (winners + r.integers(1, 3, ballots)) % 3, whole(r, 1, 4, ballots) / 10
 

@@ -9,7 +9,6 @@ import json
 import re
 from pathlib import Path
 
-import nbformat
 import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize_scalar
@@ -20,13 +19,12 @@ import robustrs as rs
 from robustrs.course.homework import check
 from robustrs.course.homework.marking import diagnose
 from robustrs.course.homework.tasks import TASKS
-from robustrs.course.lab import lessons
 
 RELEASED = json.loads(Path(__file__).with_name("released_solutions.json").read_text("utf-8"))
 CELLS = [*itertools.chain(*RELEASED.values())] + [
-    cell.source
-    for path in lessons().glob("homework/.solutions/*.ipynb")
-    for cell in nbformat.read(path, 4).cells
+    "".join(cell["source"])
+    for path in Path(__file__).parents[3].glob("lessons/homework/.solutions/*.ipynb")
+    for cell in json.loads(path.read_bytes())["cells"]
 ]
 SOLUTIONS = {
     re.match(r"def (\w+)", code)[1]: code

@@ -1,0 +1,72 @@
+"""The API reference: lists of the public names, whose docstrings Sphinx then reads."""
+
+import inspect
+from collections import defaultdict
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
+
+import robustrs as rs
+from robustrs.course.site.tools import write
+
+MODULES = "", ".problems", ".datasets", ".normal", ".plots", ".widgets", ".course.homework"
+OPENING = "Every public name, from its docstring. For examples, read :doc:`/docs/reference` first."
+PAGES = {  # by the folder that a name is defined in
+    "core": "Problems, criteria and runs",
+    "runs": "Running and comparing",
+    "methods": "Methods",
+    "verdicts": "Verdicts",
+    "inputs": "Inputs",
+    "beliefs": "Beliefs",
+    "normal": "The normal distribution",
+    "problems": "Example problems",
+    "datasets": "Data",
+    "plots": "Plots",
+    "widgets": "Widgets",
+    "course": "Homework checks",
+}
+
+
+def write_pages(folder: Path) -> None:
+    entries: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, thing in sorted(_public(), key=lambda pair: pair[0].rpartition(".")[2].lower()):
+        kind = "class" if inspect.isclass(thing) else "function"
+        entries[thing.__module__.split(".")[1]][name] = f".. auto{kind}:: {name}"
+    for layer, own in entries.items():
+        table = "\n   ".join([".. autosummary::", ":nosignatures:", "", *(f"~{n}" for n in own)])
+        parts = [_heading(PAGES[layer]), table, *own.values(), ""]
+        write(folder / f"{layer}.rst", "\n\n".join(parts))
+    write(folder / "guides.rst", "\n\n".join([_heading("Guides to the source"), *_guides(), ""]))
+    contents = "\n   ".join([".. toctree::", ":maxdepth: 1", "", *PAGES, "guides"])
+    write(folder / "index.rst", f"{_heading('API reference')}\n\n{OPENING}\n\n{contents}\n")
+
+
+def _public() -> Iterator[tuple[str, type]]:
+    for module in (import_module(f"robustrs{suffix}") for suffix in MODULES):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if callable(thing) and (module is rs or getattr(rs, name, None) is not thing):
+                yield f"{module.__name__}.{name}", thing
+    yield from {f"{kind.__module__}.{kind.__name__}": kind for kind in _kinds_of(rs.Run)}.items()
+
+
+def _guides() -> Iterator[str]:
+    """A method's own docstring says where each of its paper's equations is."""
+    methods = [
+        f"methods.{one.name}" for one in iter_modules(import_module("robustrs.methods").__path__)
+    ]
+    for name in (f"robustrs.{name}" for name in ("core", "normal", *methods, "verdicts")):
+        if "\n" in (import_module(name).__doc__ or ""):
+            yield f"{name}\n{'-' * len(name)}\n\n.. automodule:: {name}\n   :no-members:"
+
+
+def _kinds_of(base: type[object]) -> Iterator[type]:
+    """Each method's kind of run is returned to users, though they never name it."""
+    for kind in base.__subclasses__():
+        if kind.__module__.startswith("robustrs."):
+            yield from (kind, *_kinds_of(kind))
+
+
+def _heading(title: str) -> str:
+    return f"{title}\n{'=' * len(title)}"

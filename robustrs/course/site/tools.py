@@ -1,0 +1,21 @@
+"""What the two halves of the site share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+ASSETS = Path(__file__).with_name("assets")
+
+
+def write(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def run(module: str, *arguments: str | Path, cwd: Path) -> str:
+    """Run a builder, and return its warnings. The rest is shown only if it fails."""
+    command = [sys.executable, "-X", "utf8", "-m", module, *arguments]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", errors="replace")
+    if done.returncode:
+        raise ValueError(f"{module} failed, and nothing was written.\n{done.stdout}{done.stderr}")
+    return done.stderr
