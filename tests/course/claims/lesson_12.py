@@ -57,7 +57,8 @@ def triangle(n):
 
 
 def counting(n):
-    yield "all three are near 95% or above", min(final(n.kept)) > 0.95 - 0.014
+    error = (0.95 * 0.05 / len(n.kept.curves["correct selection"]["KN"])) ** 0.5
+    yield "none is two standard errors below 95%", min(final(n.kept)) > 0.95 - 2 * error
     yield "Rinott is a little above 95% in the long run", 0.95 < n.long_run < 0.97
     yield "KN needs the fewest", np.argmin(final(n.kept, "replications")) == 2
     rinott, nsgs, kn, alone = final(n.real, "replications")

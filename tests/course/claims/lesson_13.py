@@ -23,7 +23,8 @@ def claims(n):
         np.allclose([n.mean[shown], n.sd[shown]], [[-2, -2.5, -13.5], [5, 5, 14]], atol=2),
     )
     yield "a far rival sets the bound", n.orders[(n.mean + n.z * n.sd).argmax()] >= 38
-    yield "the verdict is near our bound", 0.7 < n.verdict.regret_bound / n.bound < 1.4
+    yield "the verdict's bound is between 12 and 19", 12 < n.verdict.regret_bound < 19
+    yield "our fence is low, and the limit near 15", n.bound < 12 and 14 < _top(n, 20_000) < 16
     yield "99% of the doubt is the data's", n.verdict.shares["input"] > 0.985
 
     yield "fewer than ten promises break", np.sum(n.regrets > n.bounds) < 10
@@ -40,3 +41,12 @@ def claims(n):
     yield "the plain quantile falls short", 0.83 < np.mean(n.held) < 0.905
     is_fooled = n.longer.selected == 30 and n.longer.regret_bound < 1
     yield "200 days fool it, with a warning", is_fooled and "trend" in n.longer.cautions[0]
+
+
+def _top(n, scenarios):
+    """The top of the lesson's fence, from exact costs in so many scenarios."""
+    by_day = np.array([n.expected_cost(n.orders, [guests]) for guests in n.seen])
+    costs = np.random.default_rng(n.SEED).dirichlet(np.ones(20), scenarios) @ by_day
+    savings = costs[:, ~n.rivals] - costs[:, n.rivals]
+    mean, sd = savings.mean(axis=0), savings.std(axis=0)
+    return (mean + np.quantile(((savings - mean) / sd).max(axis=1), 0.9) * sd).max()
