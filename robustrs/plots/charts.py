@@ -116,7 +116,8 @@ def comparison_curves(comparison: Comparison, measures: Sequence[str]) -> Pictur
         figure = side_by_side([(comparison, measure) for measure in measures])
     else:
         figure = Picture(1.4 + 0.45 * len(comparison.policies))
-        row = figure.subplots(1, len(measures), sharey=True, squeeze=False)[0]
+        apart = {"wspace": 0.08}  # or one panel's last tick runs into the next one's first
+        row = figure.subplots(1, len(measures), sharey=True, squeeze=False, gridspec_kw=apart)[0]
         for axes, measure in zip(row, measures, strict=True):
             draw_finals(axes, comparison, measure)
     heading = f"Judged by {comparison.judged_by}: {comparison.repeats:,} repeats, 95% intervals"

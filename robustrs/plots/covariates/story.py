@@ -42,7 +42,7 @@ class LineStory(RuleStory):
             i, point = step.pair
             reach = 2 * belief.sd(self.points)[i]
             chart.area(x, mean[i] - reach, mean[i] + reach, self.colours[i], 0.15)
-            chart.upright(point[0], SAMPLED)
+            chart.pole(point[0])
             chart.dots(point, belief.mean(point[None])[i], SAMPLED, 10, "D", name="sampled")
             chart.flag(point[0], f"{self.short(i)}, shaded ± 2 sd")
         return [chart, self._rule(belief, step.before if step else belief, truth)]
@@ -173,7 +173,6 @@ class MapStory(RuleStory):
 
 def _mark_sample(chart: Chart, step: Step, words: str) -> None:
     x, y = step.pair.scenario[:2]
-    chart.upright(x, SAMPLED)
     chart.dots(x, y, "white", 15, "D")
     chart.dots(x, y, SAMPLED, 11, "D", name="sampled")
-    chart.flag(x, words)
+    chart.label(x, y, words, SAMPLED)

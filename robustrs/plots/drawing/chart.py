@@ -149,6 +149,10 @@ class Chart:
     def upright(self, x: float, colour: str = INK, name: str = "") -> None:
         self.line(x, [self.y.low, self.y.high], colour, 1.5, dashed=True, name=name)
 
+    def pole(self, x: float, name: str = "") -> None:
+        """Mark the sampled place with an upright that stops short of its :meth:`flag`."""
+        self.line(x, [self.y.low, self.y.at(0.86)], SAMPLED, 1.5, dashed=True, name=name)
+
     def dots(
         self,
         x: ArrayLike,

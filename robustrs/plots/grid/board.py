@@ -32,7 +32,7 @@ def choices(story: TableStory, belief: Belief, j: int) -> Chart:
     labels, noise = story.labels, np.sqrt(belief.noise_var)
     if len(labels.scenarios) == 1:
         return story.pairs.bars("Noise: the sd of one output", noise, None, BELIEF)
-    title = f"You are looking at {labels.column(j)} (the thin grey strips)"
+    title = f"You are looking at {labels.column(j)} (grey strips at left)"
     chart = story.scenario(belief, j, title)
     chart.y = chart.y.widened(0.25, 0)
     is_roomy = len(noise) <= 6

@@ -65,7 +65,7 @@ class RiskStory(RiskDisplay, TableStory):
         chart = Chart(title, self.pairs.scale.bare(), Scale.up_to("chance, %", top))
         x = np.arange(len(chances))
         if step:
-            chart.upright(step.pair.alternative, SAMPLED, name="sampled")
+            chart.pole(step.pair.alternative, name="sampled")
         chart.bars(x, chances, BELIEF, name="chances")
         chart.bars(x[members], chances[members], RIVAL, name="members")
         chart.level(100 * criterion.alpha, name="alpha")
@@ -145,7 +145,7 @@ class RiskStory(RiskDisplay, TableStory):
             if chance <= 1e-4:
                 text = "unlikely to cross" if rank else "unlikely, but the likeliest"
             interval(chart, len(top) - 1 - rank, bell, colour, text, name=f"rival {rivals[k]}")
-        chart.label(alpha, -0.65, f"in the set: above α = {written(alpha)}%", INK, "e w")
+        chart.label(alpha, -0.65, f"in the set, above α = {written(alpha)}% →", INK, "e w")
         chart.note(f"Score: all such probabilities added up{', over 2 samples' * is_joint}.")
         return chart
 
