@@ -92,6 +92,12 @@ def steppers(n):
         "20 leaves then, 29 against 23",
         small[0].counts[0] == 1500 and rounds_to(first, [29, 23], 0),
     )
+    first = np.concatenate([entry.outputs.batch[0] for entry in small[0].steps.log[:3]])
+    low, high = (np.diff(n.exact_cost([26, 32], first.mean() + by))[0] for by in (-0.5, 0.5))
+    yield (
+        "a variance of 38, a slope of −5",
+        (round(first.var(ddof=1)), round(high - low)) == (38, -5),
+    )
     shares = [step.decision.bands.input_share for step in n.three_orders(n.SEED).steps[2:]]
     yield "over 90% is due to the data", all(share[0, 1] > 0.9 for share in shares)
     lengths = [len(run.steps) for run in small]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 
@@ -31,6 +33,8 @@ def claims(n):
     yield "many regrets are zero", np.mean(n.regrets == 0) > 0.3
     yield "a small bound is no sign", np.corrcoef(n.bounds, n.regrets)[0, 1] < 0.4
 
+    even = replace(n.first, shares={"input": 0.5, "simulation": 0.5})
+    yield "with even shares, 46 days", abs(even.recommend(n.prices, 400).buy["input"] - 46) <= 1
     yield "a mixture is recommended", 25 <= n.first.recommend(n.prices, 400).buy["input"] <= 60
     yield "it halves the bound", (n.mean_bounds[1] / n.mean_bounds[[0, 2]] < 0.6).all()
     yield "and has the least regret", n.mean_regrets.argmin() == 1
