@@ -101,8 +101,8 @@ def envelope_of_lines(
         f"beneath, the gain from switching times the density of Z has an area of {area}: "
         "the knowledge gradient",
     )
-    kind, across = plural(len(a), "straight line"), "the surprise Z from −3 to 3"
-    figure.description = describe(kind, facts, x=across, y="estimated cost")
+    kind, surprise = plural(len(a), "straight line"), "the surprise Z from −3 to 3"
+    figure.description = describe(kind, facts, x=surprise, y="estimated cost")
     return figure
 
 
