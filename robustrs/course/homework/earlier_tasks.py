@@ -168,6 +168,27 @@ def _unscaled_spread(
     return _beaten_chance(ours, theirs, our_sd / (1 - margin), their_sd, correlation, margin)
 
 
+def _trial_case(r: Rng) -> Case:
+    x = np.arange(groups := int(r.integers(2, 4)))
+    link = r.choice([0.5, -0.45])  # a negative one can make a σ̃ negative
+    covariance = 4 * link ** np.abs(x[:, None] - x) + np.diag(whole(r, 0, 5, groups))
+    return whole(r, -2, 2, groups), covariance, tenths(r, groups), tenths(r, groups), whole(r, 2, 6)
+
+
+def _trial_worth(
+    gaps: Array,
+    covariance: Array,
+    mix: Array,
+    share: Array,
+    noise_var: float,
+    *,
+    signed: bool = False,
+) -> float:
+    slopes = covariance @ mix / np.sqrt(mix @ covariance @ mix + noise_var)
+    # L(−z) = L(z) + z, so a gap that keeps a negative sign adds its own size.
+    return share @ (gain(gaps, slopes) + signed * np.maximum(-gaps, 0))
+
+
 EARLIER_TASKS = {
     "standard_error": Task(
         lambda r: (whole(r, 2, 9, 2), r.integers(2, 11, 2) ** 2),
@@ -400,6 +421,27 @@ EARLIER_TASKS = {
         {
             "That is a sum over people, not an average.": lambda g, s, c: len(g) * _ikg(g, s, c),
             "The cost seems to be left out.": changed(_ikg, cost=1),
+        },
+    ),
+    "trial_worth": Task(
+        _trial_case,
+        _trial_worth,
+        "Print the result's sd and the slopes. Only a slope's size matters, and only a gap's.",
+        {
+            "A gap keeps its sign, and should be a distance.": changed(_trial_worth, signed=True),
+            "The gains are weighted by `mix`, not by `share`.": lambda g, c, m, s, v: _trial_worth(
+                g, c, m, m, v
+            ),
+            "Every group counts equally.": changed(
+                _trial_worth, share=lambda share: np.ones_like(share) / len(share)
+            ),
+            "The noise is left out.": changed(_trial_worth, noise_var=0),
+            "The groups are treated as independent.": changed(
+                _trial_worth, covariance=lambda c: np.diag(c.diagonal())
+            ),
+            "The mix is given the average of the groups' variances.": lambda g, c, m, s, v: (
+                _trial_worth(g, c, m, s, v + m @ c.diagonal() - m @ c @ m)
+            ),
         },
     ),
     "stage_alpha": Task(

@@ -501,55 +501,68 @@ def crossing_scores(
 
 @task(
     lambda r: (whole(r, 1, 9, (m := r.integers(2, 4), 3)), r.integers(0, m, 3), tenths(r, 3)),
-    "A rule that gives every group its best treatment should have a regret of 0.",
+    "A rule that gives every group its best treatment should have an opportunity cost of 0.",
     {
-        "Every group counts equally.": {"share": np.ones(3) / 3},
-        "The weighted regrets are averaged, not added up.": {"share": lambda share: share / 3},
-        "The benefits are treated as costs.": {"benefit": np.negative},
-        "Each group is compared with the best of the whole table.": lambda b, rule, s: (
-            rule_regret(b, rule, s) + b.max() - s @ b.max(axis=0)
+        "Every group counts equally.": {"p": np.ones(3) / 3},
+        "The weighted losses are averaged, not added up.": {"p": lambda p: p / 3},
+        "The benefits are treated as costs.": {"theta": np.negative},
+        "Each group is compared with the best of the whole table.": lambda theta, rule, p: (
+            rule_regret(theta, rule, p) + theta.max() - p @ theta.max(axis=0)
         ),
     },
 )
-def rule_regret(benefit: Array, rule: Array, share: Array) -> float:
-    return share @ (benefit.max(axis=0) - benefit[rule, np.arange(len(rule))])
+def rule_regret(theta: Array, rule: Array, p: Array) -> float:
+    return p @ (theta.max(axis=0) - theta[rule, np.arange(len(rule))])
 
 
 def _trial_case(r: Rng) -> Case:
     x = np.arange(groups := int(r.integers(2, 4)))
-    link = r.choice([0.5, -0.45])  # a negative one can make a slope negative
-    covariance = 4 * link ** np.abs(x[:, None] - x) + np.diag(whole(r, 0, 5, groups))
-    return whole(r, -2, 2, groups), covariance, tenths(r, groups), tenths(r, groups), whole(r, 2, 6)
+    link = r.choice([0.5, -0.45])  # a negative one can make a covariance with the output negative
+    Sigma = 4 * link ** np.abs(x[:, None] - x) + np.diag(whole(r, 0, 5, groups))
+    mu = whole(r, 5, 8, (treatments := r.integers(2, 4), groups))
+    return (
+        mu,
+        Sigma,
+        int(r.integers(treatments)),
+        tenths(r, groups),
+        tenths(r, groups),
+        whole(r, 2, 3),
+    )
 
 
 @task(
     _trial_case,
-    "Print the result's sd and the slopes. Only a slope's size matters, and only a gap's.",
+    "Print the gaps, the variance of the output and every σ̃. None of them can be negative.",
     {
-        "A gap keeps its sign, and should be a distance.": {"signed": True},
-        "The gains are weighted by `mix`, not by `share`.": lambda g, c, m, s, v: trial_worth(
-            g, c, m, m, v
+        "The benefits are treated as costs, but larger is better here.": {"mu": np.negative},
+        "The tested treatment is compared with itself where it leads.": {"itself": True},
+        "A gap keeps its sign, but it should be a distance.": {"signed": True},
+        "The groups are weighted by `mix`, not by `p`.": lambda mu, S, i, mix, _, sigma: trial_ikg(
+            mu, S, i, mix, mix, sigma
         ),
-        "Every group counts equally.": {"share": lambda share: np.ones_like(share) / len(share)},
-        "The noise is left out.": {"noise_var": 0},
-        "The groups are treated as independent.": {"covariance": lambda c: np.diag(c.diagonal())},
-        "The mix is given the average of the groups' variances.": lambda g, c, m, s, v: trial_worth(
-            g, c, m, s, v + m @ c.diagonal() - m @ c @ m
-        ),
+        "Every group counts equally.": {"p": lambda p: np.ones_like(p) / len(p)},
+        "The noise is left out.": {"sigma": 0},
+        "`sigma` is used as a variance, but it is a standard deviation.": {"sigma": np.sqrt},
+        "The groups are treated as independent.": {"Sigma": lambda S: np.diag(S.diagonal())},
+        "The output's variance uses the average of the groups' variances.": {"averaged": True},
     },
 )
-def trial_worth(
-    gaps: Array,
-    covariance: Array,
+def trial_ikg(
+    mu: Array,
+    Sigma: Array,
+    i: int,
     mix: Array,
-    share: Array,
-    noise_var: float,
+    p: Array,
+    sigma: float,
     *,
+    itself: bool = False,
     signed: bool = False,
+    averaged: bool = False,
 ) -> float:
-    slopes = covariance @ mix / np.sqrt(mix @ covariance @ mix + noise_var)
+    variance = mix @ (Sigma.diagonal() if averaged else Sigma @ mix) + sigma**2
+    gaps = mu[i] - (mu if itself else np.delete(mu, i, axis=0)).max(axis=0)
     # L(−z) = L(z) + z, so a gap that keeps a negative sign adds its own size.
-    return share @ (gain(gaps, slopes) + signed * np.maximum(-gaps, 0))
+    return p @ (gain(gaps, Sigma @ mix / np.sqrt(variance)) + signed * np.maximum(-gaps, 0))
 
 
 # 09 How many more weeks?

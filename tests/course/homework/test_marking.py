@@ -38,7 +38,7 @@ DENSITY = norm.pdf(Z) / norm.pdf(Z).sum()
 def answer(name, right="", wrong=""):
     """Return a task's solution, with one piece of it replaced."""
     names = {"np": np, "norm": norm, "ndtr": ndtr, "ndtri": ndtri, "itertools": itertools}
-    names["normal_loss"] = lambda z: norm.pdf(z) - z * norm.sf(z)  # homework 04 provides it
+    names["normal_loss"] = lambda z: norm.pdf(z) - z * norm.sf(z)  # homework 04 and 08 provide it
     for helper in "late_chance", "deviation_rates":  # the tasks that follow them call them
         exec(SOLUTIONS[helper], names)
     head, body = SOLUTIONS[name].split("### BEGIN SOLUTION")
@@ -220,6 +220,17 @@ def trial_worth(gaps, covariance, mix, share, noise_var):
     moves = belief.condition(len(gaps), one_sd_up, noise_var).mean - belief.mean
     after = np.maximum(belief.mean + moves * Z, 0)[:-1] @ DENSITY
     return share @ (after - np.maximum(gaps, 0))
+
+
+def trial_ikg(mu, Sigma, i, mix, p, sigma):
+    """Make the mix one more alternative, sample that, and average the upper envelope."""
+    parts = np.vstack([np.eye(len(mix)), mix])
+    prior = rs.CorrelatedNormal(parts @ mu[i], parts @ Sigma @ parts.T)
+    one_sd_up = prior.mean[-1, 0] + np.sqrt(prior.variance[-1, 0] + sigma**2)
+    moves = prior.condition(len(mix), one_sd_up, sigma**2).mean - prior.mean
+    after = np.repeat(mu[..., None], len(Z), axis=2)
+    after[i] += moves[:-1] * Z
+    return p @ (after.max(axis=0) @ DENSITY - mu.max(axis=0))
 
 
 def weeks_needed(gap, input_var, noise_var, alpha):
@@ -479,10 +490,20 @@ WRONG = {
         (".mean()", ".sum()", "a sum"),
     ],
     "rule_regret": [
-        ("share @", "np.mean", "counts equally"),
+        ("p @", "np.mean", "counts equally"),
         ("max(axis=0)", "max()", "whole table"),
-        ("benefit.max(axis=0) - chosen", "chosen - benefit.min(axis=0)", "as costs"),
+        ("theta.max(axis=0) - chosen", "chosen - theta.min(axis=0)", "as costs"),
         ("return ", "return -", "sign flipped"),
+    ],
+    "trial_ikg": [
+        (".max(axis=0)", ".min(axis=0)", "as costs"),
+        ("np.delete(mu, i, axis=0)", "mu", "with itself"),
+        ("np.abs(mu[i] - best_other)", "mu[i] - best_other", "keeps its sign"),
+        ("return p @", "return mix @", "weighted by `mix`"),
+        ("sigma**2", "sigma", "used as a variance"),
+        ("Sigma @ mix", "Sigma.diagonal() * mix", "independent"),
+        ("mix @ c", "mix @ Sigma.diagonal()", "average of the groups' variances"),
+        ("np.abs(c)", "c", NO_CAUSE),
     ],
     "trial_worth": [
         ("np.abs(gaps)", "gaps", "keeps its sign"),

@@ -73,7 +73,7 @@ def test_the_worked_examples_are_right_to_the_digits_shown(source):
         assert np.round(eval(call, solved(int(source.name[:2]))), digits).tolist() == eval(shown)
 
 
-@pytest.mark.parametrize("number", range(1, 8))
+@pytest.mark.parametrize("number", range(1, 9))
 def test_hints_come_in_steps_and_begin_with_a_question(number):
     text = "\n".join(cell.source for cell in nbformat.read(BY_NUMBER[number], 4).cells)
     first = re.findall(r"Hint 1</summary>\s+(.*)", text)
@@ -274,10 +274,29 @@ def test_the_bakery_is_as_described():
     assert min(*beyond[2, :3], *-beyond[3, :3]) > 2 * names["sigma"]
 
 
-def test_model_answer_08():
-    mirror, alone, best, most = solved(8)["experiment"]().values()
-    says(8, f"worth {most:.2f} days", f"the {mirror:.2f} of", f"is worth {alone[1]:.2f}")
-    assert best.tolist() == [0, 0.5, 0.5] and round(alone[1], 2) == round(alone[2], 2)
+@ten_seeds
+def test_model_answer_08(seed):
+    found = solved(8)["experiment"](seed)
+    says(8, "about 0.14 days with IKG", "about 0.35 with the largest", "about 0.51 with the dir")
+    stated = {"IKG": (0.14, 0.011), "variance": (0.35, 0.026), "director": (0.51, 0.03)}
+    for policy, (cost, standard_error) in stated.items():
+        assert abs(found[f"{policy}, cost"] - cost) < 3 * standard_error
+    assert found["IKG, cost"] + 0.1 < found["variance, cost"] < found["director, cost"]
+    says(8, "about two thirds of its trials", "almost never", "less than one trial")
+    school, college, factory, _, care_home, _ = found["IKG, counts"]
+    assert (college + factory) / 6 == pytest.approx(2 / 3, abs=0.05)
+    assert school < 0.05 and care_home < 1
+    says(8, "two trials each at the school, the factory and the care home")
+    assert found["variance, counts"].tolist() == [2, 0, 2, 0, 2, 0]
+
+
+def test_the_clinic_is_as_described():
+    names = solved(8)
+    mean, p = names["prior_mean"], names["p"]
+    says(8, "10 days or more", "only 0.03", "35%")
+    assert (mean[0, 0] - mean[1:, 0]).min() == 10 and np.ptp(mean[:, 1:], axis=0).max() == 2
+    assert p[[0, -1]].tolist() == [0.35, 0.03] and p.argmax() == 0
+    assert [mix.sum() for mix in names["mixes"].values()] == pytest.approx([1] * 6)
 
 
 def test_model_answer_09():
