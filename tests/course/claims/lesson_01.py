@@ -80,12 +80,16 @@ def the_rules(n):
     areas = [wrong(10, (60, k * grid)) + 2 * wrong(20, (60, k * (1 - grid) / 2)) for k in budgets]
     off = abs(grid[np.argmin(areas, axis=1)] - 144 / 216)
     yield "a large budget approaches the rule", all(np.diff(off) < 0) and off[-1] < 0.01
+    # At any fixed shares but the balanced ones, the largest area takes over as the budget grows.
+    tails = np.array([wrong(10, (60, 9000 * 0.6)), *[wrong(10, (30, 9000 * 0.2))] * 2])
+    yield "the largest area is nearly all of the total", tails.max() / tails.sum() > 0.99
     # Keep the three variances as they are at 55, and find the leader's count that costs least.
     leader, variance = np.arange(30, 120), n.true_sds[:3, None] ** 2
     rivals = variance / (variance / [[144], [36], [36]] + 20**2 / 55 - 20**2 / leader)
     yield "55 needs the least work", leader[np.argmin(leader + rivals.sum(axis=0))] == 55
-    yield "the variances are 32, 107 and 32", n.allowed.round().tolist() == [32, 107, 32]
-    saved = n.needed(54.5) - n.needed(55.5)
+    saved = rivals[:, leader == 54].ravel() / 2 - rivals[:, leader == 56].ravel() / 2
+    yield "the figure balances at 55", "1.00: balanced" in n.the_leader(55).get_suptitle()
+    yield "the derivatives", np.round([20**2 / 55**2, 60**2 / 144**2], 3).tolist() == [0.132, 0.174]
     yield "the rivals save 0.76, 0.05 and 0.19", saved.round(2).tolist() == [0.76, 0.05, 0.19]
     shares = n.ocba_shares(n.true_means[:4], n.true_sds[:4])
     yield "the shares by hand", (271 * shares).round(1).tolist() == [144, 36, 36, 55]

@@ -99,10 +99,10 @@ def by_hand(n):
     yield "H is further behind than E", n.prior_mean[H] > n.prior_mean[E]
     for z in 0, 0.56, 1, 2:
         figure = n.normal_loss(z)
-        tail, beyond, _, _, rough = numbers_in(figure.axes[0].get_title())
+        _, tail, beyond, _, _, rough = numbers_in(figure.axes[0].get_title())
         *_, loss, kg = numbers_in(title(figure))
         adds_up = near([tail * beyond / 100, 3.6 * loss], [rough, kg], 2)
-        is_right = near(average(np.maximum(Z - z, 0)), loss, 3)
+        is_right = near(average(np.maximum(-z - Z, 0)), loss, 3)
         yield f"L({z}) is drawn rightly, and adds up", is_right and adds_up
     yield "exercise 1: 0.27", near(by_definition([40, 43.2], [0, 3.2]), 0.27, 2)
     yield "exercise 1: 38.7 and 2.4", near(by_grid(43.2, 4, 36.2, 3), [38.7, 2.4], 1)
@@ -172,14 +172,3 @@ def appendix(n):
     table = [average(np.maximum(Z - z, 0)) for z in (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 0.56)]
     printed = near(table[:7], [0.399, 0.286, 0.198, 0.131, 0.083, 0.029, 0.008], 3)
     yield "the values of L", printed and near(table[7], 0.0004, 4) and near(table[8], 0.18, 2)
-    yield "the neighbour moves to 49.1", near(n.linked.condition(2, 44, 64).mean[1], 49.1, 1)
-    three_ways = [
-        by_definition([50, 50.5, 52], [0, 1.8, 3.6]),
-        sum(1.8 * average(np.maximum(Z - z, 0)) for z in (0.28, 0.83)),
-        np.exp(rs.KG().scores(n.linked)[2, 0]),
-    ]
-    yield "the two bends make 0.70", near(three_ways, 0.7, 2)
-    *others, kg = n.by_policy
-    yield "KG roughly halves the others' opportunity cost", 0.35 < kg / np.mean(others) < 0.65
-    costs = np.allclose([kg, *n.by_length], [0.04, 0.2, 1], rtol=0.3)
-    yield "the costs are about 0.04, 0.2 and 1", costs

@@ -163,7 +163,7 @@ def failure(n):
 def exercises(n):
     W = balance.balance_weights([A] * 7 + [B] * 5 + [C], 3)[[C, C, B, A], [0, 7, 0, 7]]
     yield "exercise 1", np.allclose(W * np.array([3, 2, 5, 0.5]) ** 2 / 10, [1.8, 2.4, 2.5, np.inf])
-    yield "exercise 2", n.counts[D, 0] == 5 and piles(n.unlucky) == [1, 2, 4, 5]
+    yield "exercise 2", n.counts[D, 0] == 5 and piles(n.misled) == [1, 2, 4, 5]
     library = 12 * rs.ProbabilityOfBest(delta=3).values(n.theta)
     yield "exercise 3", np.allclose(n.near, library) and n.near.tolist() == [2, 2, 9, 7]
 

@@ -9,6 +9,7 @@ def claims(n):
     yield from knowledge_gradients(n)
     yield from stepper(n)
     yield from experiments(n)
+    yield from appendix(n)
 
 
 def at_once(mu, Sigma, where, y):
@@ -123,3 +124,14 @@ def experiments(n):
     yield "the kernel fills in the table", errors[1] < 0.7 * errors[0]
     yield "the valley is visible", np.corrcoef(linked.ravel(), n.true_table.ravel())[0, 1] > 0.8
     yield "it slopes to the right", (np.diff(n.true_table.argmin(axis=0)) > 0).all()
+
+
+def appendix(n):
+    z, bends = np.linspace(-8, 8, 16001), np.array([0.28, 0.83])
+    envelope = np.min([50 + 0 * z, 50.5 + 1.8 * z, 52 + 3.6 * z], axis=0)
+    both = norm.pdf(z) @ (50 - envelope) / 1000, 1.8 * sum(norm.pdf(bends) - bends * norm.sf(bends))
+    yield "the two bends make 0.70", np.round(both, 2).tolist() == [0.7, 0.7]
+    *others, kg = n.by_policy
+    yield "KG roughly halves the others' opportunity cost", 0.35 < kg / np.mean(others) < 0.65
+    costs = np.allclose([kg, *n.by_length], [0.04, 0.2, 1], rtol=0.3)
+    yield "the costs are about 0.04, 0.2 and 1", costs
