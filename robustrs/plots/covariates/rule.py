@@ -46,7 +46,7 @@ class RuleDisplay(Display):
         return as_loss(self._revealed, self.run.problem.maximize).argmin(axis=0)
 
     def _graded(self, rule: Array) -> str:
-        return f"the rule is right on {np.mean(rule == self.true_rule()):.0%} of the picture"
+        return f"the rule is right on {np.mean(rule == self.true_rule()):.0%} of the region shown"
 
     def _grid(self, side: int, through: Array | None = None) -> Array:
         """Return the cells of a map of two covariates. The rest are mid-range, or ``through``'s."""
@@ -128,7 +128,7 @@ class RuleStory(RuleDisplay, SampleStory):
         return sentence + step.after.cost_outcome(step.before), charts
 
     def changed(self, step: Step) -> Told:
-        sample, rule = self.sample(step), "hardly changes"
+        sample, rule, moves = self.sample(step), "hardly changes", "move too"
         old, new = step.before.best(self.crowd), step.after.best(self.crowd)
         if share := np.mean(old != new):
             switches = Counter(zip(old[old != new], new[old != new], strict=True))
@@ -137,7 +137,13 @@ class RuleStory(RuleDisplay, SampleStory):
                 f"changes for about {written(100 * share, 2)}% of the covariate distribution, "
                 f"{'most often ' * bool(others)}from {self.short(loser)} to {self.short(winner)}"
             )
-        words = f"Its means at correlated points move too, and the decision rule {rule}."
+            # A negative covariance can make an alternative lose ground after a good output.
+            i, x = step.pair
+            points = np.vstack([x, self.crowd[old != new]])
+            shift = step.after.mean(points)[i] - step.before.mean(points)[i]
+            if np.any(shift * shift[0] < 0):
+                moves += ", some in the opposite direction"
+        words = f"Its means at correlated points {moves}, and the decision rule {rule}."
         return f"{sample.lesson()} {words}", [sample.update()]
 
     def _tables(self, step: Step) -> tuple[Belief, Belief, Pair]:
@@ -163,9 +169,9 @@ class RuleStory(RuleDisplay, SampleStory):
         assert isinstance(self.policy, IKG) and isinstance(step.decision, AscentDecision)
         gain = self.policy.gain(step.before, self.run.plan.per_step)
         logs, top = gain.log(x, step.decision.audience[:1000], only), step.scores.max()
-        shift, unit = 0.0, "expected gain"
+        shift, unit = 0.0, "value of information"
         if gain.is_priced:
-            unit = "expected gain per unit of budget"
+            unit = "value per unit of budget"
         if is_negligible(top, step.before.surfaces.prior.variance**0.5):
             shift, unit = top - np.log(100), "% of the highest"
         return np.exp(np.minimum(logs - shift, 300)), np.exp(step.scores - shift), unit
@@ -178,6 +184,7 @@ class RuleStory(RuleDisplay, SampleStory):
 
     def name_colours(self, chart: Chart) -> None:
         names = self.labels.alternatives
-        chart.note(f"{shorten(self.labels.alternative, 12)}:")
+        if self.labels.alternative:
+            chart.note(f"{shorten(self.labels.alternative, 12)}:")
         for i in range(0, len(names), 1 + (len(names) - 1) // 8):
             chart.key("■", self.colours[i], shorten(names[i], 10))
