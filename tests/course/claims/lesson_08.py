@@ -132,6 +132,7 @@ def pays_and_fails(n):
 def the_exercises(n):
     table = [loss(z) for z in (0.25, 0.5, 1, 2)]
     yield "the values of L", near(table, [0.286, 0.198, 0.083, 0.008], 3)
+    yield "its sigma tildes", np.allclose(np.array([64, 32]) / np.sqrt(64 + 6**2), [6.4, 3.2])
     cold = 0.8 * 6.4 * loss(6.4 / 6.4) + 0.2 * 3.2 * loss(1.6 / 3.2)
     hot = 0.8 * 3.2 * loss(6.4 / 3.2) + 0.2 * 6.4 * loss(1.6 / 6.4)
     yield "exercise 1", near([cold, hot], [0.55, 0.39], 2)
