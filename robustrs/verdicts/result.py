@@ -39,6 +39,8 @@ class Verdict:
     more_replications
         From a table: how many more of each contender would settle the matter, if the gaps are as
         they look. ``inf`` for a tie.
+    reading
+        From a table: what each of its columns was taken for.
     """
 
     alternatives: tuple[Any, ...]
@@ -59,6 +61,7 @@ class Verdict:
     advice: outlook.Advice | None = None
     more_replications: float | None = None
     epsilon: float = 0
+    reading: str = ""
 
     @property
     def selected(self) -> Any:

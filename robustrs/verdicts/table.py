@@ -1,5 +1,6 @@
 """The simulation half of a verdict, for replications that were made elsewhere."""
 
+import inspect
 import math
 from collections.abc import Iterator
 from itertools import islice
@@ -10,6 +11,7 @@ from scipy.special import stdtrit
 
 from robustrs.arrays import Array, as_loss
 from robustrs.checks import fits_in_memory, flag, knowing_other_names, number
+from robustrs.inputs.reading.calls import AmbiguousTable
 from robustrs.inputs.reading.replications import Replications, read_replications
 from robustrs.labels import Labels, plural, short_names
 from robustrs.methods.variation import differing, has_hardly_varied
@@ -44,19 +46,61 @@ def verdict_from_table(
     Parameters
     ----------
     table
-        A column of outputs for each alternative: a file, a DataFrame, an array ``(n, M)``, or a
-        dictionary of lists or of files. See :func:`read_replications` for its ``reading`` options.
+        A file, a DataFrame, an array ``(n, M)``, a list of rows as dictionaries, or a dictionary
+        of lists or of files. Every column is accounted for, as ``verdict.reading`` tells. If one
+        could change the answer, the error prints the calls that settle the matter.
     paired
         Whether a row's replications had the same random numbers.
     epsilon
         A regret too small to matter, at which ``more_replications`` counts the matter as settled.
+
+    Other Parameters
+    ----------------
+    by
+        In a table with a row for each replication, the column that names its alternative. A list
+        of factors names it by a tuple.
+    column
+        The column of outputs or, without ``by``, the list of columns to compare.
+    replication
+        The column that identifies a replication within its alternative, and so pairs them.
+    where
+        Read only the rows with these values, as in ``{"state": "COMPLETE"}``.
+    average
+        Whether to average the rows that have the same ``replication``, such as its customers.
+    ignore
+        Columns that do not matter.
+    header, decimal, delimiter, encoding, sheet, unit, clock
+        As for :func:`read_observations`.
+
+    Examples
+    --------
+    >>> rows = [
+    ...     {"vans": vans, "radius": radius, "seed": seed, "delay": seed % 7 + radius / vans}
+    ...     for vans in (1, 2) for radius in (10, 20) for seed in (5, 1, 8, 3, 9, 2, 6, 0, 7, 4)
+    ... ]
+    >>> verdict_from_table(rows, paired=True, by=["vans", "radius"], column="delay").selected
+    (2, 10)
     """
     if paired is None:
         raise TypeError("paired must be True or False: did a row share its random numbers?")
     paired, maximize = flag(paired, "paired"), flag(maximize, "maximize")
     confidence, epsilon = bound.checked_confidence(confidence), number(epsilon, "epsilon", least=0)
-    read = read_replications(table, **reading)
-    labels = Labels(alternative_name, "", output_name, short_names(read.names), ()).on_one_line()
+    try:
+        read = read_replications(table, paired=paired, **reading)
+    except AmbiguousTable as doubt:
+        defaults = inspect.unwrap(verdict_from_table).__kwdefaults__
+        settings = {
+            "confidence": confidence,
+            "maximize": maximize,
+            "epsilon": epsilon,
+            "alternative_name": alternative_name,
+            "output_name": output_name,
+        }
+        settings = {name: value for name, value in settings.items() if value != defaults[name]}
+        given = {"paired": paired, **settings, **reading}
+        doubt.args = (doubt.message("rs.verdict_from_table", table, given),)
+        raise
+    labels = _labels(read, alternative_name, output_name)
     columns = _checked(read, paired, labels)
     n, means = np.array([len(own) for own in columns]), np.array([own.mean() for own in columns])
     errors = np.array([_error(own) for own in columns])
@@ -91,7 +135,17 @@ def verdict_from_table(
         assumptions=words.table_assumptions(paired),
         more_replications=_to_settle(epsilon - savings, sd, errors, n, choice, paired, risk),
         epsilon=epsilon,
+        reading=read.reading,
     )._warned(stacklevel=3)
+
+
+def _labels(read: Replications, alternative_name: str, output_name: str) -> Labels:
+    """With several factors, say which is which: (vans, radius) = (1, 20)."""
+    names, noun = read.names, alternative_name
+    if read.factors[1:]:
+        names = tuple(f"({', '.join(map(str, name))})" for name in names)
+        noun = noun or f"({', '.join(read.factors)})"
+    return Labels(noun, "", output_name, short_names(names), ()).on_one_line()
 
 
 def _checked(read: Replications, paired: bool, labels: Labels) -> list[Array]:

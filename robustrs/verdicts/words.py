@@ -1,6 +1,7 @@
 """A verdict in plain words, which its text and its page share."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -180,6 +181,10 @@ def of_table(counts: Array, paired: bool, origin: str) -> str:
     return f"{each} {kind} replications of each" + f", from {origin}" * bool(origin)
 
 
+def reading(verdict: "Verdict") -> str:
+    return verdict.reading and f"How the table was read. {verdict.reading}"
+
+
 def as_text(verdict: "Verdict") -> str:
     rows, _, rest = table(verdict, MOST_ROWS)
     parts = [
@@ -188,5 +193,6 @@ def as_text(verdict: "Verdict") -> str:
         [text_table(rows), rest],
         [doubt(verdict), *next_steps(verdict)],
         ["Made from:", *(f"  {line}" for line in verdict.data)],
+        [textwrap.fill(reading(verdict), 100)],
     ]
-    return "\n\n".join("\n".join(filter(None, part)) for part in parts if part)
+    return "\n\n".join("\n".join(filter(None, part)) for part in parts if any(part))

@@ -30,6 +30,7 @@ from methods import (
     tenfold,
     worst_case,
 )
+from reading import tables
 from rounds import halving, kn, round_workers
 from verdicts import verdict
 
@@ -41,6 +42,7 @@ USUAL = [
     importing,
     run_all,
     files,
+    tables,
     workers,
     ocba,
     kn,

@@ -173,3 +173,64 @@ def test_a_series_works_whatever_its_index():
     assert rs.problems.quadratic().checked_batch(series)[0].tolist() == [3, 1, 2]
     with pytest.raises(ValueError, match="position 1"):
         rs.BayesianBootstrap(pd.Series([1, None]))
+
+
+@pytest.mark.parametrize("between", [1, 9])
+def test_a_box_beside_the_data_may_repeat_the_header(between):
+    gaps, filler = [7, 12, 5, 9, 14, 8, 11, 6], [3] * between
+    rows = [
+        ["Gap", *(f"Bay {k}" for k in "ABCDEFGHI"[:between])],
+        *([gap, *filler] for gap in gaps),
+    ]
+    top = int(between == 1)
+    for row, box in zip(rows[top:], [[None, "Gap"], ["Min", 5], ["Max", 14]], strict=False):
+        row += [None, *box]
+    if not top:
+        rows[0][-1], rows[1][-2:], rows[2][-2:] = None, [None, "Gap"], ["Min", 5]
+    assert read(workbook(a=rows), "Gap") == gaps
+
+
+def test_a_row_with_no_number_that_holds_the_mean_is_a_summary():
+    block = "{0}\t1\t4.5\t\n{0}\t2\t5.25\t\n{0}\t3\t6.75\t\n{0}\t\t{1}\t0.7\n"
+    head = "Scenario\tReplication\tWait\t\n"
+    with pytest.warns(SkippedCells, match="summary on lines 5, 9"):
+        waits = rs.read_observations(
+            (head + block.format(1, 5.5) + block.format(2, 5.5)).encode(), "Wait"
+        )
+    assert waits.tolist() == [4.5, 5.25, 6.75] * 2
+    assert read(head + block.format(1, 7.5), "Wait") == [4.5, 5.25, 6.75, 7.5]
+
+
+def test_unfinished_rows_are_pointed_out_and_where_leaves_them_out():
+    log = b"name,time,finished,shift\nj0,4.5,TRUE,1\nj1,0,FALSE,1\nj2,3.5,TRUE,2.0\nj3,5.5,TRUE,2.0"
+    with pytest.warns(SkippedCells, match="where={'finished': 'TRUE'}"):
+        assert len(rs.read_observations(log, "time")) == 4
+    with warnings.catch_warnings(action="error"):
+        assert rs.read_observations(log, "time", where={"finished": True}).tolist() == [
+            4.5,
+            3.5,
+            5.5,
+        ]
+    assert read(log, "time", where={"finished": "true", "shift": 2}) == [3.5, 5.5]
+    with pytest.raises(ValueError, match=r"'maybe' under 'finished'.*'TRUE', 'FALSE'"):
+        read(log, "time", where={"finished": "maybe"})
+    with pytest.raises(TypeError, match="dictionary"):
+        read(log, "time", where="finished")
+
+
+@pytest.mark.parametrize(
+    "slip", ["1O.5", "l2.5", "12..5", "12.5q", "q12.5", "1 2.5x", "O12", "4.o", "12,5.", "`12"]
+)
+def test_a_mistyped_first_number_is_named(slip):
+    with (
+        pytest.raises((ValueError, SkippedCells)) as caught,
+        warnings.catch_warnings(action="error"),
+    ):
+        rs.read_observations(f"{slip}\n3.5\n4.25\n6.5".encode())
+    assert repr(slip) in str(caught.value) or "'q' on line 1" in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ["x1", "CO2", "p95", "wait_2024"])
+def test_a_name_with_digits_is_no_mistyped_number(name):
+    with warnings.catch_warnings(action="error"):
+        assert rs.read_observations(f"{name}\n3.5\n4.25".encode()).tolist() == [3.5, 4.25]

@@ -148,15 +148,15 @@ def test_names_that_are_numbers_are_no_outputs(table, options, names):
 @pytest.mark.parametrize(
     ("table", "options", "words"),
     [
-        (long("{},{},{}", "Scenario,Replication,Cost"), {}, r"'Scenario' seems.*by="),
-        (long("{0},{2}", "Servers,Cost", names=(2, 3)), {}, "'Servers' seems.*by="),
+        (long("{},{},{}", "Scenario,Replication,Cost"), {}, "by='Scenario', column='Cost'"),
+        (long("{0},{2}", "Servers,Cost", names=(2, 3)), {}, "by='Servers', column='Cost'"),
         (
             long("{0},Cost,{2}\n{0},Wait,1", "Scenario,Response,Value"),
             {"by": 0},
-            "kinds.*'Response'",
+            "where={'Response': 'Cost'}",
         ),
         *[
-            (wide("{},{},{},0.5", [f"Rep,A,B,{name}"]), {}, r"summaries.*column=\['A', 'B'\]")
+            (wide("{},{},{},0.5", [f"Rep,A,B,{name}"]), {}, r"(?s)summary.*column=\['A', 'B'\]")
             for name in ("Std Dev", "Half Width", "SD", "Avg.", "CI95", "B-A", "Difference", "Best")
         ],
         (
@@ -165,19 +165,23 @@ def test_names_that_are_numbers_are_no_outputs(table, options, names):
             "single replications",
         ),
         (wide("{1},{2}", ["A (min),B (h)"]), {}, "different units"),
-        (wide("{1},{2}", ["Delta,United"]), {}, "after all, list them"),
-        (lines("Shift,A", *(f"{11 + k * k},{k % 4}.5" for k in range(7))), {}, "row numbers"),
-        (wide("{1},{2}", ["Wait by staff", "2,3"]), {}, "header=True or header=False"),
-        (wide("{1},{2}", ["0.5,1.5"]), {}, "header=True or header=False"),
+        (wide("{1},{2}", ["Delta,United"]), {}, r"column=\['Delta', 'United'\]"),
+        (
+            lines("Shift,A", *(f"{11 + k * k},{k % 4}.5" for k in range(7))),
+            {},
+            "may number the rows",
+        ),
+        (wide("{1},{2}", ["Wait by staff", "2,3"]), {}, "header=True"),
+        (wide("{1},{2}", ["0.5,1.5"]), {}, "header=False"),
         (pd.DataFrame([A, B], index=["A", "B"]), {}, "Transpose"),
-        (FRAME.melt("Replication").set_index(["variable", "Replication"]), {}, "Pass by="),
-        (long("{},{},{}", "Staff,Rep,Cost", names=(2, 3)), {}, "pass by="),
-        (long("{0},{2},3.5", "Design,Cost,Wait"), {}, "pass by="),
-        (long("{0},{1},{2},0.8", "Scenario,Rep,Cost,Use"), {"by": 0}, "one of: 'Cost', 'Use'"),
-        (FORMS["long, with measures"][0], {"by": "Scenario"}, "replication 1 twice.*where="),
+        (FRAME.melt("Replication").set_index(["variable", "Replication"]), {}, "by='variable'"),
+        (long("{},{},{}", "Staff,Rep,Cost", names=(2, 3)), {}, "by='Staff'"),
+        (long("{0},{2},3.5", "Design,Cost,Wait"), {}, "by='Design'"),
+        (long("{0},{1},{2},0.8", "Scenario,Rep,Cost,Use"), {"by": 0}, "outputs: 'Cost' and 'Use'"),
+        (FORMS["long, with measures"][0], {"by": "Scenario"}, "where={'Statistic': 'Average'}"),
         (FORMS["long, with measures"][0], {"by": 0, "where": {"Statistic": "Mean"}}, "'Maximum'"),
         (lines("Design,Rep 1,Rep 2", "A,1.5,2.5", "B,3.5,1.5"), {}, "Transpose"),
-        (lines("2;3", "51;60", "47;55"), {}, "header=True or header=False"),
+        (lines("2;3", "51;60", "47;55"), {}, "header=True"),
         (lines("A,A", "1.5,2.5", "3.5,1.5"), {}, "Several columns are called 'A'"),
         (lines("A,B", "1.5,2.5", "3.5,oops", "1.5,4.5"), {}, "Line 3: 'oops'"),
         (lines("A,B", "1.5,2.5", ",1.5", "1.5,4.5", "2.5,"), {}, "'A' has no output for line 3"),

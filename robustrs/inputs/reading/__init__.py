@@ -13,7 +13,18 @@ list, and each module reads by itself:
 ``numerals``, ``units``, ``times`` what a single cell can say: 1.234,5 or 12 kg or 0:02:14
 =================================  ==============================================================
 
-``replications``, ``shapes`` and ``roles`` read a whole table of outputs with the same parts.
+``replications.py`` reads a whole table of outputs with the same parts, by one rule: every column is
+accounted for.
+
+=================================  ==============================================================
+``tables``, ``grid``, ``field``    from any source to named columns of cells
+``filters``                        which rows ``where=`` keeps, and which did not finish
+``roles``                          what a column's values say about its role
+``wide``, ``alternatives``         a column for each alternative, and which columns those are
+``long``, ``keys``                 a row for each replication, and which column pairs the rows
+``leftovers``                      a reason to set each other column aside, or else a refusal
+``refusals``, ``calls``            the calls that a refusal prints
+=================================  ==============================================================
 """
 
 from robustrs.inputs.reading.column import SkippedCells, read_observations

@@ -4,12 +4,12 @@ import re
 from array import array
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, compress, count, islice
+from itertools import chain, compress, count, islice, pairwise
 from operator import itemgetter
 
 from robustrs.inputs.reading.layout import Table
 from robustrs.inputs.reading.numerals import Stored, is_missing, tidy, unmarked
-from robustrs.inputs.reading.rows import COMMENT, RULED, SPACES, Row, cell, has_digit, width
+from robustrs.inputs.reading.rows import COMMENT, RULED, SPACES, Row, cell, holds_rows, width
 from robustrs.inputs.reading.summaries import (
     PERHAPS_SUMMARY,
     QUANTILE,
@@ -111,6 +111,8 @@ class Walk:
         self._blank, self._has_begun = Lines(), bool(table.header)
         self._recent: deque[Row] = deque(maxlen=TAIL)
         self.left_out["comment"] = Lines(table.comments)
+        self._counters = [k for k, own in labels.items() if _counts_up(own)]
+        self.unnumbered: set[int] = set()  # lines that such a column gives no number
 
         # A cell too many is probably a split decimal comma, and between spaces an empty cell
         # leaves no trace. Either would shift a row's columns, which in a workbook cannot happen.
@@ -122,7 +124,6 @@ class Walk:
             self.most = table.size if self.is_block else LAST_COLUMN
 
     def down(self, rows: Iterator[Row]) -> None:
-        rows = chain(self.table.body, rows)
         while chunk := [*islice(rows, max(1, CHUNK // (1 + self.table.size // 100)))]:
             self._take(chunk)
         for _ in range(self.summaries.closing(self._recent)):
@@ -153,8 +154,11 @@ class Walk:
         lines, rows = zip(*chunk, strict=True)
         texts, odd = self._glance(rows)
         if self._delimiter and lines[-1] - self._last_line > len(lines):
-            self._note_swallowed(chunk, self._delimiter)
+            swallowing = (line for line, row in chunk if holds_rows(row, self._delimiter))
+            self.left_out["quoted"].take(Lines(swallowing))
         self._last_line = lines[-1]
+        for k in self._counters:
+            self.unnumbered.update(line for line, row in chunk if not cell(row, k))
         kept, values, counts, start = array("i"), list[str](), list[str](), 0
         for at in [*odd, len(chunk)]:
             if start < at:
@@ -188,13 +192,6 @@ class Walk:
                 marked |= {word for word in words if word[:1] == "=" or word in self.table.header}
             odd.update(compress(count(), map(marked.__contains__, texts if marked else [])))
         return texts, sorted(odd)
-
-    def _note_swallowed(self, chunk: list[Row], delimiter: str) -> None:
-        """Two stray quotes make one cell of all the lines between them."""
-        for line, row in chunk:
-            inside = [own for text in row for own in text.split("\n")[1:]]
-            if any(has_digit(own) and own.count(delimiter) == len(row) - 1 > 0 for own in inside):
-                self.left_out["quoted"].add(line)
 
     def _note_kept(self, rows: list[Row]) -> None:
         self.left_out["missing"].take(self._blank)
@@ -249,3 +246,8 @@ class Walk:
             first = unmarked(parts[0]) if type(parts[0]) is Stored else parts[0].strip()
             return " ".join([first.removesuffix(" 00:00:00"), *map(str.strip, parts[1:])])
         return None
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    numbers = [int(text) for text in cells if text.isdecimal()]
+    return 2 * sum(b - a == 1 for a, b in pairwise(numbers)) >= len(cells) > 1

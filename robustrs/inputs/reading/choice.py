@@ -44,7 +44,7 @@ def only(table: Table, gaps: bool, counts: int | None) -> int:
         dated = [k for k in able if companions(table, k, gaps)[0] != k]
         able = dated or (stamps if len(stamps) == 1 else able)
     else:
-        able = [k for k in able if not marks_periods(table, k)] or able
+        able = [k for k in able if not marks_periods(table.cells(k))] or able
     if len(able) != 1:
         hint = " block=True reads them all, and counts= names a column of frequencies."
         raise _which(table, "Several columns hold numbers", able, hint * (counts is None))
@@ -59,7 +59,7 @@ def block(table: Table) -> list[int]:
     for k in able:
         name = cell(table.header, k)
         is_summary = SUMMARY.match(name) or PERHAPS_SUMMARY.match(name)
-        if len(able) > 1 and (_is_id(table, k) or marks_periods(table, k) or is_summary):
+        if len(able) > 1 and (_is_id(table, k) or marks_periods(table.cells(k)) or is_summary):
             raise ValueError(
                 f"Column {table.name(k)!r} looks like labels or totals. Pass column= a list of "
                 f"those to read, from: {_listed(table, able)}."
@@ -127,9 +127,9 @@ def _is_id(table: Table, k: int) -> bool:
     return counts or bool(is_named)
 
 
-def marks_periods(table: Table, k: int) -> bool:
+def marks_periods(cells: Sequence[str]) -> bool:
     """Return whether a column names days or evenly spaced times, which nobody has observed."""
-    texts = [text.strip() for text in table.cells(k)]
+    texts = [text.strip() for text in cells]
     if mostly(texts, _PERIOD.fullmatch):
         return True
     times = [

@@ -1,9 +1,11 @@
 """``read_observations``: from a file to the numbers of one column, and a report on the rest."""
 
+import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,10 @@ from robustrs.checks import fits_in_memory, flag
 from robustrs.inputs.reading import choice
 from robustrs.inputs.reading.cells import Walk
 from robustrs.inputs.reading.delimiters import text_rows
+from robustrs.inputs.reading.filters import Where, conditions, finished_marks, matcher, no_row
 from robustrs.inputs.reading.layout import Column, Table, finds, name_key, sample_of
 from robustrs.inputs.reading.numerals import Stored
-from robustrs.inputs.reading.rows import SPACES, Row
+from robustrs.inputs.reading.rows import SPACES, Row, cell
 from robustrs.inputs.reading.source import content, pieces
 from robustrs.inputs.reading.units import is_value
 from robustrs.inputs.reading.values import Notation, numbers_in
@@ -23,6 +26,7 @@ from robustrs.inputs.reading.workbook import Workbook
 from robustrs.labels import plural
 
 SENTINELS = -99, -999, -9999  # what old programs write for a missing value
+_MISTYPED = re.compile(r"[-+]?[.,]?\d[\d.,]*\D{1,2}[\d.,]*\D?|\D{1,2}\d*[.,]\d+|[OoIl\W]\d\d+")
 
 
 class SkippedCells(UserWarning):
@@ -45,6 +49,7 @@ def read_observations(
     counts: Column | None = None,
     block: bool = False,
     summaries: bool = True,
+    where: Where | None = None,
 ) -> Array:
     """Return one column of a CSV, TSV, plain text or xlsx file as floats, shape ``(n,)``.
 
@@ -83,6 +88,8 @@ def read_observations(
         Read every column of numbers, row by row, as one sample.
     summaries
         With ``False``, a row is data even if its label is Mean or Total.
+    where
+        Read only the rows with these values, as in ``{"finished": True}``. A list allows several.
     """
     notation = Notation(decimal, unit, clock, dates)
     gaps, block = flag(gaps, "gaps"), flag(block, "block")
@@ -107,7 +114,7 @@ def read_observations(
     _check_names(table, delimiter, wanted is not None, not (columns or block))
     fields = [choice.companions(table, k, gaps) for k in found]
     walk = Walk(table, fields, tally, delimiter, flag(summaries, "summaries"))
-    walk.down(rows)
+    walk.down(_kept(table, rows, where := conditions(where)))
     if not len(walk.values):
         problem = f"The column {table.name(found[0])!r} has no numbers in it."
         raise ValueError(" ".join([problem, *walk.notes()]))
@@ -115,6 +122,9 @@ def read_observations(
     values, notes = _observations(walk, in_context(notation, table, delimiter), gaps)
     if block and (words := sorted({*range(table.size)} - {*found})):
         notes.append(f"Left out the columns {', '.join(repr(table.name(k)) for k in words[:8])}.")
+    notes += _about_statuses(table, where)
+    if header is None and wanted is None and not several:
+        notes += doubts_about_name(table, found[0])
     if notes := [*walk.notes(), *choice.unheeded(table, fields), *notes]:
         warnings.warn(f"Read {plural(len(values), 'number')}. {' '.join(notes)}", SkippedCells, 2)
     return values
@@ -145,6 +155,51 @@ def in_context(notation: Notation, table: Table, delimiter: str | None) -> Notat
     """Add what the rest of the file shows of its decimal mark."""
     neighbours = [text for row in table.data for text in row if type(text) is not Stored]
     return replace(notation, neighbours=neighbours, point_is_usual=delimiter != ";")
+
+
+def _kept(table: Table, rest: Iterator[Row], where: Where) -> Iterator[Row]:
+    """Return the rows below the header that have the values in ``where``."""
+    rows: Iterator[Row] = chain(table.body, rest)
+    for name, wanted in where.items():
+        k = choice.find(table, _plain(name))
+        rows = _matching(rows, k, name, wanted, dict.fromkeys(map(str.strip, table.cells(k))))
+    return rows
+
+
+def _matching(
+    rows: Iterator[Row], k: int, name: object, wanted: object, seen: Collection[str]
+) -> Iterator[Row]:
+    fits = matcher(wanted, seen)
+    kept = (row for row in rows if fits(cell(row[1], k)))
+    if (first := next(kept, None)) is None:
+        raise no_row(name, wanted, seen)
+    return chain([first], kept)
+
+
+def _about_statuses(table: Table, where: Where) -> list[str]:
+    """Point out a column which says that some rows did not finish."""
+    notes, named = [], {choice.find(table, _plain(name)) for name in where}
+    for k in sorted({*range(min(table.size, 200))} - named):
+        name = table.name(k)
+        if marks := finished_marks(name, {cell(row, k).strip(): 0 for row in table.data}):
+            kept = {**where, name: marks if marks[1:] else marks[0]}
+            notes.append(
+                f"The column {name!r} says that some rows did not finish, and they were read too. "
+                f"To leave them out, pass where={kept}."
+            )
+    return notes
+
+
+def doubts_about_name(table: Table, k: int) -> list[str]:
+    """Point out a header that may be a first number with a slip in it, such as 1O.5 or l2.5."""
+    name = cell(table.header, k).strip()
+    others = table.header[:k] + table.header[k + 1 :]
+    if not _MISTYPED.fullmatch(name) or any(re.search(r"[^\W\d]{3}", text) for text in others):
+        return []
+    return [
+        f"Took {name!r} on line {max(table.above, default=1)} for the column's name. If it is a "
+        "mistyped number, correct it. If not, header=True ends this warning."
+    ]
 
 
 def _plain(column: Any) -> Any:
@@ -195,7 +250,21 @@ def _observations(walk: Walk, notation: Notation, gaps: bool) -> tuple[Array, li
         notes.append("A gap that spans a missing time is too long.")
     if len(walk.counts):
         return _repeated(values, walk, notation), notes
+    if walk.unnumbered and not (gaps or walk.is_block):
+        values = _without_means(values, walk)
     return values, notes + suspicions(values)
+
+
+def _without_means(values: Array, walk: Walk) -> Array:
+    """Leave out a row that has no number, and holds the mean of the numbered rows above it."""
+    is_mean, start = np.zeros(len(values), bool), 0
+    for at, line in enumerate(chain(*walk.values.lines)):
+        if line in walk.unnumbered:
+            if at - start > 1 and np.isclose(values[at], values[start:at].mean(), 2e-3, 0):
+                is_mean[at] = True
+                walk.left_out["summary"].add(line)
+            start = at + 1
+    return values[~is_mean]
 
 
 def _repeated(values: Array, walk: Walk, notation: Notation) -> Array:
@@ -215,7 +284,10 @@ def _repeated(values: Array, walk: Walk, notation: Notation) -> Array:
 def suspicions(values: Array) -> list[str]:
     """Point out numbers that have no label to give them away."""
     notes, least = [], values.min()
-    if least in SENTINELS and np.count_nonzero(values < 0) == np.count_nonzero(values == least):
+    rest = values[values > least]
+    # −1 is also an ordinary number, so it must stand apart from the others.
+    stands_apart = least == -1 and len(rest) > 2 and (rest.min() > 1 or (rest % 1).any())
+    if (least in SENTINELS or stands_apart) and (rest >= 0).all():
         notes.append(f"Kept {least:g}: if that stands for a missing value, empty those cells.")
     is_sum = len(values) > 4 and values[-1] > 2 * values[:-1].max() > 0
     if is_sum and np.isclose(values[:-1].sum(), values[-1], rtol=1e-9, atol=0):

@@ -21,6 +21,9 @@ from robustrs.inputs.reading.rows import (
 from robustrs.inputs.reading.summaries import PERHAPS_SUMMARY, SUMMARY
 from robustrs.inputs.reading.units import amount, is_known, is_value
 
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*[-\d\["][^{}]*,[^{}]*\]\s*\Z')
+_QUOTED_LINE = re.compile(r'(?m)^"((?:[^"\n]|"")*)"$')
+
 
 def text_rows(
     text: str | Iterable[str],
@@ -35,8 +38,15 @@ def text_rows(
     """
     pieces = iter([re.sub(r"\r\n?", "\n", text)] if isinstance(text, str) else text)
     first = next(pieces, "")
+    if _JSON.match(first):
+        raise ValueError(
+            "This is JSON, not a table. Export the single values as CSV, with a row for each, or "
+            "load the file with json.load and pass its lists."
+        )
     if hint := re.match(r'"?sep=(.)"?(?=\n)', first):  # Excel's way of naming it
         first, delimiter = first[hint.end() :], delimiter or hint[1]
+    if _is_wrapped(first[:100_000]):
+        first, pieces = _unwrapped(first), map(_unwrapped, pieces)
     delimiter = delimiter or _Sample(first[:100_000], decimal, column, several).delimiter()
     if delimiter == SPACES and isinstance(column, str) and re.match(r" +\S.*\n0 .*\n1 ", first):
         raise ValueError(
@@ -142,6 +152,18 @@ class _Sample:
             f"{self.body[0][:60]!r} could be one number with a space in it, or several columns. "
             f'For columns, pass {cure}. For one number, pass delimiter=";".'
         )
+
+
+def _is_wrapped(text: str) -> bool:
+    """A spreadsheet that took each line for one cell saves it in quotes."""
+    lines = [*filter(has_digit, text.split("\n")[:SAMPLE])]
+    inside = [match[1] for match in map(_QUOTED_LINE.fullmatch, lines) if match]
+    rows = [line for line in inside if re.search(r"[,;\t]", line) and not is_value(line)]
+    return 2 * len(rows) > len(lines) and mostly(rows, re.compile(r'""|[,;\t].*[,;\t]|\.\d').search)
+
+
+def _unwrapped(text: str) -> str:
+    return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
 
 
 def _is_aside(line: str) -> bool:

@@ -117,9 +117,14 @@ class Table:
         return start
 
     def _named_row(self, rows: list[Row], start: int, wanted: str | None) -> int | None:
-        """Return the row with the wanted name: the nearest above the data, or else the first."""
+        """Return the row with the wanted name: the nearest above the data, or else the first.
+
+        A small box beside the table may repeat the name, so a main column's comes first.
+        """
         order = [*range(min(start, len(rows) - 1), -1, -1), *range(start + 1, len(rows))]
-        return next((at for at in order if finds(rows[at][1], wanted)), None)
+        named = {at: found for at in order if (found := finds(rows[at][1], wanted))}
+        main = self._main()
+        return min(named, key=lambda at: not any(k in main for k in named[at]), default=None)
 
     def _seek_header(self, filled: list[Row], rows: list[Row], has_header: bool | None) -> None:
         """The data begin at once: the names may be a comment, as NumPy's are, or numbers."""

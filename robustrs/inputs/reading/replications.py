@@ -1,10 +1,9 @@
 """``read_replications``: outputs in a table, with a column or some rows for each alternative."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -12,23 +11,34 @@ from typing import Any
 import numpy as np
 
 from robustrs.arrays import Array
-from robustrs.checks import observations
+from robustrs.checks import flag
+from robustrs.inputs.reading.calls import Call, Found, listed, spelt
+from robustrs.inputs.reading.field import Field
+from robustrs.inputs.reading.filters import Where, conditions
+from robustrs.inputs.reading.grid import Grid
 from robustrs.inputs.reading.layout import Column
-from robustrs.inputs.reading.shapes import Found, Shape, read_rows
+from robustrs.inputs.reading.long import only_output, read_long
 from robustrs.inputs.reading.source import uploaded
+from robustrs.inputs.reading.tables import grid_of, is_file, is_table, row_labels
+from robustrs.inputs.reading.wide import read_wide, without_summaries
 
-Part = tuple[Array, list[str], list[str]]  # one alternative's outputs, their keys, and notes
+OPTIONS = "header", "decimal", "delimiter", "encoding", "sheet", "unit", "clock"
 
 
 @dataclass(frozen=True)
 class Replications:
-    """The alternatives' ``names`` and ``columns`` of outputs, with what to pair each output by."""
+    """The alternatives' ``names`` and ``columns`` of outputs, with the ``keys`` that pair them.
+
+    ``reading`` says how the table was read, and ``notes`` what is doubtful in that.
+    """
 
     names: tuple[Any, ...]
     columns: list[Array]
     keys: list[list[str]]
-    origin: str = ""
-    notes: list[str] = field(default_factory=list)
+    factors: list[str]
+    origin: str
+    reading: str
+    notes: list[str]
 
     def paired(self) -> list[Array]:
         """Return the columns in one order of replications, if they all have the same ones."""
@@ -51,50 +61,46 @@ def read_replications(
     table: Any,
     *,
     column: Column | Sequence[Column] | None = None,
-    by: Column | None = None,
-    where: Mapping[Column, object] | None = None,
+    by: Column | Sequence[Column] | None = None,
+    replication: Column | None = None,
+    where: Where | None = None,
+    ignore: Column | Sequence[Column] | None = None,
+    average: bool = False,
+    paired: bool = False,
     **options: Any,
 ) -> Replications:
-    """Return the outputs in a file, a DataFrame, an array ``(n, M)``, or a dictionary by name.
+    """Return each alternative's outputs. The arguments are those of ``verdict_from_table``."""
+    if unknown := [name for name in options if name not in OPTIONS]:
+        raise TypeError(f"There is no argument {unknown[0]}=. For a file: {', '.join(OPTIONS)}.")
+    if len(listed(replication)) > 1:
+        raise TypeError("replication= names one column. Join yours into one, or leave it out.")
+    if flag(average, "average") and replication is None:
+        raise TypeError("average=True needs replication=, the column that names each row's run.")
+    key = next(iter(listed(replication)), None)
+    call = Call(listed(column), listed(by), key, conditions(where), listed(ignore), average, paired)
+    is_dictionary = isinstance(table, Mapping) and not is_file(table)
+    if is_dictionary and not table:
+        raise ValueError("The table is empty. Give a column of outputs for each alternative.")
+    is_stack = is_dictionary and (any(map(is_table, table.values())) or _are_unrelated(table))
+    if (call.by or is_stack) and call.column[1:]:
+        raise ValueError(f"One column holds the outputs here. Pass column= one of: {call.column}.")
 
-    Parameters
-    ----------
-    column
-        Which columns are alternatives. By default all that hold numbers, less the replications'
-        numbers and seeds. With ``by``, or a dictionary of files, the one of outputs.
-    by
-        In a table with a row for each alternative and replication, the column that names the
-        alternative. Rows are paired by the column of replication numbers, or else by their order.
-    where
-        Keep only the rows with these cells, as in ``{"Statistic": "Average"}``.
-    options
-        ``header``, ``decimal``, ``delimiter``, ``encoding``, ``sheet``, ``unit`` and ``clock``, as
-        for :func:`read_observations`.
-    """
-    known = "header", "decimal", "delimiter", "encoding", "sheet", "unit", "clock"
-    if unknown := [name for name in options if name not in known]:
-        raise TypeError(f"There is no argument {unknown[0]}=. For a file: {', '.join(known)}.")
-    if isinstance(table, np.ndarray) and table.ndim == 2:
-        if table.shape[1] > len(table):
-            raise ValueError(
-                f"An array of shape {table.shape} has more alternatives than replications. Give "
-                "its transpose or, if that is so, dict(enumerate(array.T))."
-            )
-        table = dict(enumerate(table.T))
-    if isinstance(table, list | np.ndarray) or hasattr(table, "to_frame"):
-        raise TypeError('Name the alternatives: {"old": [outputs], "new": [outputs]}.')
-    if isinstance(table, Mapping) and not uploaded(table):
-        if by is None and where is None:
-            return _of_dictionary(table, column, options)
-        raise TypeError("by= and where= are for a file or a DataFrame. Give one of those.")
-    shape = Shape(column, by, where or {})
-    if hasattr(table, "columns"):
-        found = _of_frame(table, shape, options)
+    if is_stack:
+        grid = _stacked(table, call, options)
+        found = read_long(grid, call, [0, *map(grid.find, call.by)], 1)
+    elif call.by:
+        grid = _not_empty(grid_of(table, call.names, **options))
+        output = grid.find(call.column[0]) if call.column else None
+        found = read_long(grid, call, [*map(grid.find, call.by)], output)
     else:
-        found = read_rows(table, shape, **options)
+        found = read_wide(_not_empty(grid_of(table, call.names, **options)), call)
     if repeated := [name for name, count in Counter(found.names).items() if count > 1]:
         raise ValueError(f"Several columns are called {repeated[0]!r}. Give each its own name.")
-    return Replications(tuple(found.names), found.columns, found.keys, name_of(table), found.notes)
+    origin = ", ".join(filter(None, map(name_of, table.values() if is_stack else [table])))
+    notes, reading = [*dict.fromkeys(found.notes)], _reading(found, call)
+    return Replications(
+        tuple(found.names), found.columns, found.keys, found.factors, origin, reading, notes
+    )
 
 
 def name_of(source: object) -> str:
@@ -102,81 +108,71 @@ def name_of(source: object) -> str:
     if files := uploaded(source):
         source, _ = files[0]
     elif not isinstance(source, str | os.PathLike):
-        source = getattr(source, "name", "")
+        source = getattr(source, "name", "") if is_file(source) else ""
     return Path(source).name if isinstance(source, str | os.PathLike) else ""
 
 
-def _of_dictionary(table: Mapping, column: Any, options: dict[str, Any]) -> Replications:
-    if not table:
-        raise ValueError("The table is empty. Give a column of outputs for each alternative.")
-    files = {name: own for name, own in table.items() if isinstance(own, str | bytes | os.PathLike)}
-    if not files and (column is not None or options):
-        raise TypeError("column= and the options for files do not apply to lists of numbers.")
-    parts = [
-        _of_file(name, own, column, options) if name in files else _of_list(name, own)
-        for name, own in table.items()
-    ]
-    columns, keys, notes = zip(*parts, strict=True)
-    origin = ", ".join(filter(None, map(name_of, files.values())))
-    return Replications(tuple(table), [*columns], [*keys], origin, [*chain(*notes)])
+def _not_empty(grid: Grid) -> Grid:
+    if not (grid.fields and len(grid.lines)):
+        raise ValueError("The table has no rows. Give at least two replications of each.")
+    return grid
 
 
-def _of_file(name: object, file: object, column: Any, options: dict[str, Any]) -> Part:
-    try:
-        found = read_rows(file, Shape(column, None, {}), **options)
-        if len(found.names) > 1:
-            raise ValueError(f"Several columns hold numbers. Pass column= one of: {found.names}.")
-    except ValueError as error:
-        error.add_note(f"That is in the file for {name!r}.")
-        raise
-    (keys,), notes = found.keys, [f"For {name!r}: {words}" for words in found.notes]
-    if keys[0].startswith("line"):  # the files' headers need not be alike
-        lines = [int(key.split()[1]) for key in keys]
-        keys = [f"replication {line - lines[0] + 1}" for line in lines]
-    return found.columns[0], keys, notes
+def _are_unrelated(columns: Mapping[Any, Any]) -> bool:
+    """Series cut from one long table have no row in common, so they cannot stand side by side."""
+    series = [own for own in columns.values() if hasattr(own, "iloc")]
+    labels = {*chain(*(row_labels(own, len(own)) for own in series))}
+    return len(series) > 1 and len(labels) == sum(map(len, series))
 
 
-def _of_list(name: object, given: Any) -> Part:
-    values, rows = _without_gaps(given, f"The outputs of {name!r}")
-    is_labelled = hasattr(given, "iloc") and given.index.is_unique
-    keys = [f"row {label}" for label in (given.index[rows] if is_labelled else rows)]
-    return values, keys, [f"Skipped the missing outputs of {name!r}."] * int(rows[-1] >= len(rows))
-
-
-def _without_gaps(given: Any, what: str) -> tuple[Array, Array]:
-    """Return the outputs that are not NaN or None, and their positions."""
-    is_gap = [one is None or str(one) in ("nan", "<NA>") for one in np.array(given, object).ravel()]
-    if np.ndim(given) != 1 or not any(is_gap):
-        return observations(given, what), np.arange(len(is_gap))
-    rows = np.flatnonzero(~np.array(is_gap))
-    return observations(np.array(given, object)[rows].tolist(), what), rows
-
-
-def _of_frame(frame: Any, shape: Shape, options: dict[str, Any]) -> Found:
-    """Read a DataFrame as the file that it would save, so that one set of rules serves both."""
-    if frame.columns.nlevels > 1:
-        raise ValueError("The table has two rows of names. Take one measure: table['cost'], say.")
-    labels = [*frame.columns]
-
-    def text(column: Any) -> Any:  # 26 is a label before it is a position
-        return str(column) if column in labels else column
-
-    one_by_one = isinstance(shape.column, list | tuple | range | np.ndarray)
-    column = [*map(text, shape.column)] if one_by_one else text(shape.column)  # type: ignore[arg-type]
-    where = {text(name): value for name, value in shape.where.items()}
-    if shape.by is not None:
-        frame = frame.reset_index() if any(frame.index.names) else frame
-    elif frame.index.nlevels > 1:
-        raise ValueError(
-            "The rows have several labels. Pass by= the one that names the alternative or, if each "
-            "alternative has a column, give table.reset_index(drop=True)."
+def _stacked(tables: Mapping[Any, Any], call: Call, options: dict[str, Any]) -> Grid:
+    """Put a table for each alternative into one long table: its name, the output, and the rest."""
+    names, outputs, grids, rests, turns, notes = [], [], [], [], [], []
+    for name, table in tables.items():
+        try:
+            grid, output, values = _one_of_several(name, table, call, options)
+        except ValueError as error:
+            error.add_note(f"That is in the table for {name!r}.")
+            raise
+        names += [name] * len(values)
+        outputs += values.tolist()
+        grids.append(grid)
+        rests.append([own for own in grid.fields if own is not output])
+        notes += [f"For {name!r}: {words}" for words in grid.notes]
+        turns += [*grid.turns] or [f"replication {n + 1}" for n in range(len(values))]
+    titles = [[own.name for own in rest] for rest in rests]
+    if any({*own} != {*titles[0]} for own in titles) and {*map(len, titles)} == {len(titles[0])}:
+        titles = [titles[0]] * len(titles)  # "Rep" in one file is "Run" in another
+    fields = [replace(Field.of("", names, True), handle=None), Field.of(output.name, outputs)]
+    cells = [dict(zip(*own, strict=True)) for own in zip(titles, rests, strict=True)]
+    for title in dict.fromkeys(chain(*titles)):
+        parts = (
+            own[title].cells if title in own else [""] * len(grid.lines)
+            for own, grid in zip(cells, grids, strict=True)
         )
-    has_words = shape.by is None and frame.index.dtype.kind == "O"  # such as describe()'s
-    frame = frame.astype({name: float for name, kind in frame.dtypes.items() if kind == "bool"})
-    usual: dict[str, Any] = {"header": True, "delimiter": ",", "decimal": "."}
-    content = frame.to_csv(index=has_words, index_label="").encode()
-    found = read_rows(content, Shape(column, text(shape.by), where), **usual | options)
-    named = text(shape.by)
-    things = labels if named is None else frame.rename(columns=str).get(named, [])
-    original = {re.sub(r"\s+", " ", str(thing)).strip(): thing for thing in things}
-    return replace(found, names=[original.get(name, name) for name in found.names])
+        fields.append(Field(title, title, [*chain(*parts)]))
+    lines = [*chain(*(grid.lines for grid in grids))]
+    return Grid(fields, lines, grids[0].word, turns=turns, notes=notes)
+
+
+def _one_of_several(
+    name: Any, table: Any, call: Call, options: dict[str, Any]
+) -> tuple[Grid, Field, Array]:
+    """Return one alternative's table, its column of outputs, and their values."""
+    if not is_table(table):
+        grid = grid_of({"output": table}, [])
+        return grid, grid.fields[0], grid.outputs(grid.fields)[0]
+    grid = _not_empty(grid_of(table, call.names, **options)).where(call.where)
+    taken = {*map(grid.find, call.names)}
+    rows = np.zeros(len(grid.lines), np.int64)
+    k = grid.find(call.column[0]) if call.column else only_output(grid, taken, rows)
+    grid, _ = without_summaries(grid, call, [k])
+    return grid, grid.fields[k], grid.outputs([grid.fields[k]])[0]
+
+
+def _reading(found: Found, call: Call) -> str:
+    kept = [f"{name!r} is {value!r}" for name, value in call.where.items()]
+    sentences = [f"Only the rows where {spelt(kept)} were read."] if kept else []
+    sentences += found.roles
+    sentences += [f"Ignored, as asked: {spelt([*map(repr, call.ignore)])}."] if call.ignore else []
+    return " ".join(sentences)

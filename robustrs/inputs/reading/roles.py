@@ -1,131 +1,155 @@
-"""What each column of a table of replications is.
+"""What a column's values say about its role.
 
-A column that is wrongly taken for an alternative may win, and one that is wrongly left out may have
-been the best. So only one that numbers the rows is left out unasked, and other doubts are refused.
+A name is only a hint: it can raise a doubt, or confirm what the values suggest. No column is left
+out for its name alone, because an alternative may be called Day and a run's number anything.
 """
 
 import re
-from collections import Counter
-from itertools import groupby, pairwise
+from collections.abc import Sequence
 
-from robustrs.inputs.reading import choice
-from robustrs.inputs.reading.layout import Table
-from robustrs.inputs.reading.numerals import Stored
-from robustrs.inputs.reading.rows import cell, mostly
-from robustrs.inputs.reading.summaries import SUMMARY
-from robustrs.inputs.reading.units import is_known, usual_name
+import numpy as np
+from scipy.special import fdtrc
 
-_RUN = r"(rep(l|lication|licate|likation)?|run|trial|iteration|sample|sim|obs|day|week|batch)s?\.?"
-_COUNTER = re.compile(rf"(?i)({_RUN}[ _]?)?(no\.?|nr\.?|num(ber)?|id|index|#)?$|unnamed: \d+$")
-_NUMBERED = re.compile(rf"(?i)({_RUN}|r)?[ _#]*(\d+)(?:[.,]0+)?$")
-_SEED = re.compile(r"(?i).*(seed|stream)")
-_GROUP = re.compile(r"(?i)(scenario|alternative|design|option|system|policy|config\w*)( name)?$")
-_DERIVED = re.compile(
-    r"(?i)(row )?(mean|average|avg|median|min(imum)?|max(imum)?|range|best|worst|gap|delta|ratio"
-    r"|s\.?d|s\.?e|hw|ci ?\d*|count)\.?$|(.*[ _])?diff(erence)?\b|# ?repl|(mean|average) of |.*seed"
+from robustrs.arrays import Array
+from robustrs.inputs.reading.choice import marks_periods
+from robustrs.inputs.reading.field import PERHAPS_RUN, RUN, Field, number_in
+from robustrs.inputs.reading.rows import mostly
+
+_NUMBER = r"no\.?|nr\.?|num(ber)?|id|index|#"
+_KEY = re.compile(
+    rf"(?i)\[?(({RUN})\.?([ _.]?({_NUMBER}))?|({PERHAPS_RUN})[ _.]?({_NUMBER})|id|index|#"
+    r"|.*(seed|stream).*|unnamed: \d+|)\]?"
 )
+_PERHAPS_KEY = re.compile(rf"(?i){PERHAPS_RUN}|{_NUMBER}")
+_TIME = re.compile(r"(?i)\W*((time|sim)[ _.]?)?(step|tick|epoch|time)s?\W*")
 
 
-def text(row: list[str], k: int) -> str:
-    own = cell(row, k)
-    return own.removesuffix(".0") if type(own) is Stored else " ".join(own.split())
+def sounds_like_key(name: object) -> int:
+    """Return 2 for a name such as "Replication" or "seed", 1 for "Day" or "Trial", or else 0."""
+    text = str(name).strip()
+    return 2 if _KEY.fullmatch(text) else 1 if _PERHAPS_KEY.fullmatch(text) else 0
 
 
-def _cells(table: Table, k: int) -> list[str]:
-    return [text([own], 0) for own in table.cells(k)]
+def sounds_like_time(name: object) -> bool:
+    return bool(_TIME.fullmatch(str(name)))
 
 
-def number_in(label: str) -> int | None:
-    """Return 3 for "3" or "Run 3", and nothing for "Mean" or "95% CI"."""
-    match = _NUMBERED.match(label)
-    return match and int(match.groups()[-1])
+def may_be_output(column: Field) -> bool:
+    """Return whether a column holds numbers, and not dates or evenly spaced times of day."""
+    if column.is_label or not column.is_numeric:
+        return False
+    top = [*filter(None, column.cells[:200])] if column.exact is None else []
+    return not (mostly(top, re.compile(r"[:a-zA-Z]|\.$").search) and marks_periods(top))
 
 
-def is_corner(name: str) -> bool:
-    return bool(_COUNTER.match(name))
+def are_runs(columns: Sequence[Field]) -> bool:
+    """Return whether columns are called Rep 1, Rep 2 and so on."""
+    names = [str(own.name) for own in columns]
+    return all(name[:1].isalpha() and number_in(name) is not None for name in names)
 
 
-def counters(table: Table) -> list[int]:
-    """Return the columns that number the replications, the likeliest first; then any of seeds."""
-
-    def rank(k: int) -> int:
-        name, cells = text(table.header, k), _cells(table, k)
-        if not mostly(cells, lambda own: number_in(own) is not None):
-            return 0
-        if table.header and is_corner(name):
-            return 1 if re.match("(?i)rep", name) else 2
-        is_count = len(cells) > 4 and cells == [str(n + 1) for n in range(len(cells))]
-        return 3 if is_count else 4 if _SEED.match(name) else 0
-
-    ranks = {k: rank(k) for k in range(min(table.size, 200))}
-    return sorted(filter(ranks.__getitem__, ranks), key=ranks.__getitem__)
+def rises(column: Field) -> bool:
+    return len(column.numbers) > 5 and bool((np.diff(column.numbers) > 0).all())
 
 
-def measures(table: Table) -> list[int]:
-    """Return the columns of numbers that are neither counters nor dates."""
-    known = counters(table)
-    return [k for k in table.numeric if k not in known and not choice.marks_periods(table, k)]
+def is_consecutive(numbers: Array) -> bool:
+    """Return whether the different numbers are whole and follow each other, in any order."""
+    levels = np.unique(numbers)
+    return len(levels) > 1 and not levels[0] % 1 and bool((np.diff(levels) == 1).all())
 
 
-def groupings(table: Table) -> list[int]:
-    """Return the columns that seem to sort the rows into groups, as in a long table."""
+def combined(*codes: Array) -> Array:
+    """Number the different combinations of some columns' codes, from 0."""
+    together = codes[0]
+    for more in codes[1:]:
+        _, together = np.unique(together * (more.max() + 1) + more, return_inverse=True)
+    return together
 
-    def is_grouping(k: int) -> bool:
-        cells = _cells(table, k)
-        counts, runs = Counter(cells), [own for own, _ in groupby(cells)]
-        if not 1 < len(counts) <= len(cells) / 2:
-            return False
-        if k not in table.numeric or _GROUP.match(text(table.header, k)):
+
+def count(*codes: Array) -> int:
+    """Return how many different combinations there are."""
+    return len(np.unique(combined(*codes)))
+
+
+def repeats(column: Field, groups: Array) -> bool:
+    """Return whether most rows have the same value as another row of their group."""
+    cells = combined(groups, column.codes)
+    return bool((np.bincount(cells)[cells] > 1).mean() >= 0.75)
+
+
+def is_balanced(column: Field, groups: Array) -> bool:
+    """Return whether each value has equally many rows in each group, as in a planned experiment."""
+    sizes = np.bincount(combined(groups, column.codes))
+    return sizes.min() == sizes.max() > 1
+
+
+def is_nested(column: Field, groups: Array) -> bool:
+    """Return whether each value belongs to one of several groups, as a run's own number does."""
+    return bool(groups.any()) and count(groups, column.codes) == column.size
+
+
+def unevenness(column: Field, groups: Array) -> float:
+    """Return how much the number of rows varies between values: about 1 for a random output."""
+    sizes = np.bincount(combined(groups, column.codes))
+    return float(sizes.var() / sizes.mean())
+
+
+def is_tally(column: Field) -> bool:
+    """Return whether the numbers lie as close as their digits allow, as counts do."""
+    levels = np.unique(column.numbers)
+    if not column.is_numeric or len(levels) < 2:
+        return False
+    digit = next((10.0**-k for k in range(9) if np.allclose(levels, levels.round(k), 0, 1e-10)), 0)
+    return bool(np.quantile(np.diff(levels), 0.5, method="lower") < 1.5 * digit)
+
+
+def sorts_rows(column: Field, groups: Array) -> bool:
+    """Return whether a column has a few values that recur, without an output's rare ones."""
+    if not (repeats(column, groups) or column.size == 2 < len(groups)):
+        return False
+    rarest, commonest = min(column.counts), max(column.counts)
+    if not column.is_numeric or 3 * rarest >= commonest:
+        return True
+    is_count = column.size > 2 and is_tally(column) and column.numbers.min() == 0
+    return column.size <= 5 and not is_count and (column.is_whole or rarest > 1)
+
+
+def effect(column: Field, groups: Array, outputs: Array) -> tuple[float, float]:
+    """Return the share of the outputs' variance within groups that a column explains, and its p.
+
+    This is the F test of a one-way analysis of variance, nested in the groups.
+    """
+    cells, scaled = combined(groups, column.codes), outputs / (np.abs(outputs).max() or 1)
+    total, left = (((scaled - means(own, scaled)[own]) ** 2).sum() for own in (groups, cells))
+    explained, free = count(cells) - count(groups), len(outputs) - count(cells)
+    if not (explained and free and total > 1e-24 and left < total):
+        return 0.0, 1.0
+    ratio = (total - left) / explained / max(left / free, 1e-30)
+    return float(1 - left / total), float(fdtrc(explained, free, ratio))
+
+
+def means(codes: Array, outputs: Array) -> Array:
+    return np.bincount(codes, outputs) / np.maximum(np.bincount(codes), 1)
+
+
+def changes_order(column: Field, groups: Array, outputs: Array) -> bool:
+    """Return whether the rows with some one value have another best or worst group than all do."""
+    cells, overall = combined(groups, column.codes), means(groups, outputs)[groups]
+    for sign in 1, -1:
+        order = np.lexsort([sign * means(cells, outputs)[cells], column.codes])
+        _, firsts = np.unique(column.codes[order], return_index=True)
+        if (sign * overall[order[firsts]] > (sign * overall).min()).any():
             return True
-        is_cycle = cells[len(counts) :] == cells[: -len(counts)]
-        is_block = len(runs) == len(counts) and min(counts.values()) > 2
-        return len(cells) > 5 and (is_block or is_cycle)
-
-    return [*filter(is_grouping, range(min(table.size, 200)))]
+    return False
 
 
-def alternatives(table: Table) -> list[int]:
-    """Return the columns to compare in a wide table, or say why that has to be spelt out."""
-    if not (columns := measures(table)):
-        raise ValueError("No column holds outputs. Check the file, or pass column= or delimiter=.")
-    names = {k: text(table.header, k) for k in columns}
-    sure = "If each of these is an alternative after all, list them in column=."
-    if groups := groupings(table):
-        raise ValueError(
-            f"{table.name(groups[0])!r} seems to sort the rows into groups. If there is a row for "
-            "each alternative and replication, pass by= the column that names the alternative, "
-            "and column= that of the outputs. If each alternative has a column, list those."
-        )
-    if odd := [k for k in columns if _is_derived(names[k], [*names.values()]) or _rises(table, k)]:
-        rest = [table.name(k) for k in columns if k not in odd]
-        cure = f"pass column={rest[:12]}" if rest else "export the single replications instead"
-        raise ValueError(
-            f"{[table.name(k) for k in odd[:8]]} may be summaries or row numbers, not "
-            f"alternatives. If so, {cure}. {sure}"
-        )
-    units = {unit for name in names.values() for unit in re.findall(r"[(\[](\w+)[)\]]$", name)}
-    if len({usual_name(unit) for unit in units if is_known(unit)}) > 1:
-        raise ValueError(
-            f"The columns are in different units, {sorted(units)}. Convert them. {sure}"
-        )
-    are_runs = all(name[:1].isalpha() and number_in(name) is not None for name in names.values())
-    is_flat = len(columns) > len(table.data) > 1 and not counters(table)
-    if len(columns) > 1 and (are_runs or is_flat or _GROUP.match(text(table.header, 0))):
-        raise ValueError(
-            f"Each row seems to be an alternative, and {[*map(table.name, columns[:4])]} its "
-            f"replications. Transpose the table, to have a column for each alternative. {sure}"
-        )
-    return columns
-
-
-def _is_derived(name: str, names: list[str]) -> bool:
-    terms = re.split(r"\s*(?:[-−–/]|\bminus\b|\bvs\b\.?)\s*", name)
-    is_contrast = len(terms) == 2 and all(term and term in names for term in terms)
-    is_statistic = SUMMARY.fullmatch(name) or _DERIVED.match(name) or name.lower() == "total"
-    return is_contrast or bool(is_statistic)
-
-
-def _rises(table: Table, k: int) -> bool:
-    cells = _cells(table, k)
-    is_whole = len(cells) > 5 and all(own.isdecimal() for own in cells)
-    return is_whole and all(int(a) < int(b) for a, b in pairwise(cells))
+def form_a_design(columns: Sequence[Field], groups: Array) -> bool:
+    """Return whether some columns together tell a group's rows apart, which chance would not."""
+    if len(columns) < 2:
+        return False
+    sizes = np.bincount(groups)
+    clashes = (sizes * (sizes - 1) / 2).sum()  # the pairs of rows that chance would make alike
+    for column in columns:
+        clashes *= (np.bincount(combined(groups, column.codes)) ** 2.0).sum() / (sizes**2.0).sum()
+    is_planned = clashes >= 4 or all(is_balanced(column, groups) for column in columns)
+    return is_planned and count(groups, *(column.codes for column in columns)) == len(groups)

@@ -37,6 +37,12 @@ def mostly(texts: Sequence[str], test: Callable[[str], object]) -> bool:
     return 2 * sum(bool(test(text.strip())) for text in texts) > len(texts)
 
 
+def holds_rows(row: list[str], delimiter: str) -> bool:
+    """Two stray quotes make one cell of all the lines between them."""
+    inside = [own for text in row for own in text.split("\n")[1:]]
+    return any(has_digit(own) and own.count(delimiter) == len(row) - 1 > 0 for own in inside)
+
+
 def split(pieces: Iterable[str], delimiter: str, strict: bool = True) -> Iterator[Row]:
     """Yield the rows of a text that comes in pieces of whole lines."""
     lines = chain.from_iterable(io.StringIO(_prepared(piece, delimiter)) for piece in pieces)

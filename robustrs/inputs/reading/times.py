@@ -19,6 +19,7 @@ _STAMP = re.compile(
 )
 _IN_DIGITS = re.compile(r"(\d\d?|\d{4})([-/.]) ?\d\d?\2 ?(\d\d?|\d{4})")
 _WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+_HAS_MONTH = re.compile(r"[\W\d]*[A-Za-z]{3,9}[\W\d]{3,12}")  # or strptime would try, slowly
 _WITH_NAMES = [
     layout.replace("%b", month)
     for layout in ("%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y")
@@ -47,7 +48,7 @@ def on_the_clock(text: str, clock: str | None) -> Decimal | None:
 def days_of(date: str) -> dict[str, int]:
     """Return the day's number under each of the ``ORDERS`` in which ``date`` is a date."""
     date = _WEEKDAY.sub("", date)
-    layouts = {order: _WITH_NAMES for order in ORDERS if re.search(r"[A-Za-z]{3}", date)}
+    layouts = {order: _WITH_NAMES for order in ORDERS if _HAS_MONTH.fullmatch(date)}
     if match := _IN_DIGITS.fullmatch(date):
         year = "%Y" if len(match[3]) == 4 else "%y"
         layouts = {"dmy": [f"%d %m {year}"], "mdy": [f"%m %d {year}"], "ymd": ["%y %m %d"]}
