@@ -9,12 +9,14 @@ import sys
 
 import nbformat
 import pytest
+from matplotlib.figure import Figure
 from visiting import served
 
 from robustrs.course import lab, site
 from robustrs.course.cli import main
-from robustrs.course.site import pyodide, running
+from robustrs.course.site import pyodide, running, settings
 from robustrs.course.site.tools import write
+from robustrs.widgets import Explorer, slider
 
 
 @pytest.fixture
@@ -134,6 +136,18 @@ def test_a_lecturers_broken_cell_is_named(tmp_path):
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "mine.ipynb")
     with pytest.raises(ValueError, match=r"Cell 1 of mine\.ipynb.*ZeroDivision"):
         running.export(tmp_path / "mine.ipynb", tmp_path)
+
+
+def test_each_setting_is_drawn_once_and_the_controls_are_put_back():
+    drawn = []
+    explorer = Explorer(
+        lambda a, b: drawn.append((a, b)) or Figure((1, 1)), a=slider([0, 1]), b=slider([0, 1, 2])
+    )
+    explorer.controls["b"].index = 1
+    del drawn[:-1]
+    shown = {name: drawn[-1] for name in settings.each_setting(settings.offered(explorer, 6))}
+    assert shown == {f"at-{a}-{b}": (a, b) for a in range(2) for b in range(3)}
+    assert drawn[:6] == [*shown.values()] and explorer.settings == {"a": 0, "b": 1}
 
 
 def test_a_copy_of_the_course_has_the_manual_and_keeps_notes_in_it(tmp_path, monkeypatch):

@@ -4,7 +4,6 @@ import html
 import json
 import math
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import Any, NamedTuple
 
 import ipywidgets as widgets
@@ -84,12 +83,18 @@ def key(controls: Sequence[Control]) -> str:
 def each_setting(controls: Sequence[Control]) -> Iterator[str]:
     """Put the controls in each setting in turn and yield its name, and then put them back."""
     opening = [control.values[control.place] for control in controls]
-    for values in product(*(control.values for control in controls)):
-        _set(controls, values)
+    for _ in _moves(controls):
         yield key(controls)
-    _set(controls, opening)
-
-
-def _set(controls: Sequence[Control], values: Sequence[object]) -> None:
-    for control, value in zip(controls, values, strict=True):
+    for control, value in zip(controls, opening, strict=True):
         setattr(control.widget, control.trait, value)
+
+
+def _moves(controls: Sequence[Control]) -> Iterator[None]:
+    """Start where the controls stand, and move one at a time, since every move draws a picture."""
+    if not controls:
+        yield
+        return
+    first, *rest = controls
+    for value in first.values[first.place :] + first.values[: first.place]:
+        setattr(first.widget, first.trait, value)
+        yield from _moves(rest)
