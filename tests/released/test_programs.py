@@ -8,6 +8,7 @@ import ast
 import io
 import json
 import operator
+import re
 import sys
 import warnings
 from pathlib import Path
@@ -49,7 +50,9 @@ def test_all_that_it_imported_is_there():
 def test_its_code_runs_and_its_own_assertions_hold(name, capsys):
     names = {"__name__": "released"}
     for cell in CODE[name]:
-        Scratch().call(exec, cell, names)
+        # Most of the time would go on repeats, each of which runs the same code as the last.
+        fewer = re.sub(r"\brepeats=\d\d+", "repeats=10", cell)
+        Scratch().call(exec, fewer, names)
     if "homework" in name:
         assert capsys.readouterr().out.count(": correct.") == 2
 
