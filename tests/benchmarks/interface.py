@@ -56,14 +56,18 @@ def lecture_page():
 def site_pages():
     """Build the site, and weigh each lesson's page once the reader has scrolled through it."""
     sys.path.append(str(Path(__file__).parents[1] / "browser"))
-    from visiting import OWN_BYTES, served, visitor
+    from visiting import OWN_BYTES, launched, served, visitor
 
     with tempfile.TemporaryDirectory() as folder:
         with redirect_stdout(StringIO()):
             taken = seconds(lambda k: site.build(Path(folder)), 1)
         figures = sum(path.stat().st_size for path in Path(folder, "figures").rglob("*.*"))
         print(f"The site: built in {taken / 60:.1f} min, with {figures / 1e6:.0f} MB of figures")
-        with served(folder) as address, visitor(shutil.which("chromium"), address) as page:
+        with (
+            served(folder) as address,
+            launched(shutil.which("chromium")) as browser,
+            visitor(browser, address) as page,
+        ):
             for path in sorted(lessons().glob("[0-9]*.ipynb")):
                 page.goto(f"{address}lessons/{path.stem}.html")
                 for figure in page.locator(".figure").all():

@@ -17,12 +17,17 @@ SMALLEST_TYPE = """(panel) => Math.min(...[...panel.querySelectorAll("*")]
     }))"""
 
 
+def until(page, condition, arg=None):
+    """Wait on a timer. By default the browser would draw 60 frames a second, to ask at each."""
+    page.wait_for_function(condition, arg=arg, polling=50)
+
+
 def changes(panel, action):
     """Do something, and wait until the panel shows another picture."""
     before = panel.evaluate(PICTURE)
     action()
     is_new = f"([panel, before]) => ![before, undefined].includes(({PICTURE})(panel))"
-    panel.page.wait_for_function(is_new, arg=[panel.element_handle(), before])
+    until(panel.page, is_new, [panel.element_handle(), before])
 
 
 def upload(page, folder):

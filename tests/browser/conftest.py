@@ -9,27 +9,32 @@ import pytest
 from filelock import FileLock
 from installing import HAS_PYODIDE, RELEASE, ROBUSTRS, ROOT, installed
 from opening import started
-from playwright.sync_api import sync_playwright
-from visiting import served, visitor
+from visiting import launched, served, visitor
 
 
 @pytest.fixture(scope="session")
 def chromium():
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    # The shell has the same engine, and starts faster for having no window around the page.
+    first = os.environ.get("CHROMIUM", "chromium-headless-shell")
+    names = [first, "chromium", "chromium-browser", "google-chrome"]
     if path := next(filter(None, map(shutil.which, names)), None):
         return path
     give_up = pytest.fail if os.environ.get("ROBUSTRS_REQUIRE_BROWSER") else pytest.skip
     give_up("Chromium is not on PATH. Install it, or set CHROMIUM to its executable.")
 
 
+@pytest.fixture(scope="module")
+def browser(chromium):
+    """Not for the whole session: while Playwright runs, no test can start an event loop."""
+    with launched(chromium) as browser:
+        yield browser
+
+
 @pytest.fixture
-def page(chromium):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
+def page(browser):
+    with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
         page.set_default_timeout(90_000)
         yield page
-        browser.close()
 
 
 @pytest.fixture(scope="session")
@@ -82,8 +87,8 @@ def site(folder):
 
 
 @pytest.fixture
-def visit(chromium, site):
+def visit(browser, site):
     """A page for the site, which fails its test if a request fails or leaves the site."""
-    with visitor(chromium, site) as page:
+    with visitor(browser, site) as page:
         yield page
         assert page.trouble == []

@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from visiting import PRINTED, ready, run_all, served, visitor
+from visiting import PRINTED, launched, ready, run_all, served, visitor
 
 from robustrs.course import lab, site
 from robustrs.course.site import pyodide
@@ -62,7 +62,7 @@ def lessons(address, pattern="[0-9]*.ipynb"):
     print("lesson   start Run All    beat    most")
     is_sound = True
     for path in sorted(lab.lessons().glob(pattern)):
-        with visitor(CHROMIUM, address) as page:
+        with launched(CHROMIUM) as browser, visitor(browser, address) as page:
             times = [time.monotonic()]
             page.goto(f"{address}live/lab/index.html?path={path.name}")
             ready(page)
@@ -103,7 +103,7 @@ def tests(address, parts=TESTS):
     """Run each folder of tests in a kernel of its own, and return whether all passed."""
     is_sound = True
     for part in parts.split():
-        with visitor(CHROMIUM, address) as page:
+        with launched(CHROMIUM) as browser, visitor(browser, address) as page:
             page.goto(f"{address}live/lab/index.html?path=glossary.ipynb")
             ready(page)
             report = page.evaluate(PRINTED, PYTEST.format(address=address, part=part))

@@ -5,7 +5,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
-from clicking import SMALLEST_TYPE, changes, finished, upload
+from clicking import SMALLEST_TYPE, changes, finished, until, upload
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -18,6 +18,12 @@ pytestmark = pytest.mark.slow
 KERNEL_READY = """() => {
     const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
     return kernel?.connectionStatus === 'connected' && kernel.status === 'idle';
+}"""
+CLOSE_ALL = """async () => {
+    for (const tab of [...jupyterapp.shell.widgets("main")].filter((one) => one.context)) {
+        await tab.sessionContext?.shutdown();
+        tab.dispose();
+    }
 }"""
 # The time on the next frame's clock, as that frame arrives.
 FIRST_MOMENT = """(panel) => ({ seen: new Promise((tell) => new MutationObserver(() => {
@@ -33,9 +39,35 @@ def test_the_server_is_on_loopback_and_wants_its_token(server, page):
 
 def open_and_run(page, server, name):
     page.goto(f"{server['url']}lab/workspaces/{name[:-6]}/tree/{name}?token={server['token']}")
-    page.wait_for_function(KERNEL_READY)
+    return run_all(page)
+
+
+def run_all(page):
+    until(page, KERNEL_READY)
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     return page.locator(".robustrs-panel")
+
+
+@pytest.fixture(scope="module")
+def shared_page(browser, server):
+    with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
+        page.set_default_timeout(90_000)
+        page.goto(f"{server['url']}lab/workspaces/shared?token={server['token']}")
+        until(page, "window.jupyterapp")
+        page.evaluate("jupyterapp.restored.then(() => {})")
+        yield page
+
+
+@pytest.fixture
+def lab(shared_page):
+    """JupyterLab with no notebook open. It is slow to load, so tests take turns with one page."""
+    yield shared_page
+    shared_page.evaluate(CLOSE_ALL)
+
+
+def run_in(lab, name):
+    lab.evaluate("(path) => void jupyterapp.commands.execute('docmanager:open', {path})", name)
+    return run_all(lab)
 
 
 def write_notebook(server, name, *cells):
@@ -62,16 +94,16 @@ def beats_fit(stepper, height=600):
 
 def test_the_course_opens_on_lesson_00_without_a_news_prompt(server, page):
     page.goto(f"{server['url']}?token={server['token']}")
-    page.wait_for_function(KERNEL_READY)
+    until(page, KERNEL_READY)
     assert page.evaluate("jupyterapp.shell.currentWidget.context.path") == "00_start_here.ipynb"
     expect(page.locator(".jp-RenderedImage img")).to_have_count(5)  # the stills
     assert not page.evaluate(f"jupyterapp.isPluginActivated('{NEWS}')")
     expect(page.get_by_text("official Jupyter news")).to_have_count(0)
 
 
-def test_lesson_00_plays_by_step_to_its_result_and_then_starts_over(server, page):
-    open_and_run(page, server, "00_start_here.ipynb")
-    stepper = page.locator(".robustrs-panel:has(.robustrs-position)")
+def test_lesson_00_plays_by_step_to_its_result_and_then_starts_over(lab):
+    run_in(lab, "00_start_here.ipynb")
+    stepper = lab.locator(".robustrs-panel:has(.robustrs-position)")
     caption, play = stepper.locator(".robustrs-caption"), stepper.locator(".widget-play button")
     expect(caption).to_contain_text("step 1 of 12 · Allocation")
     stepper.locator("select").last.select_option("by step")
@@ -80,13 +112,12 @@ def test_lesson_00_plays_by_step_to_its_result_and_then_starts_over(server, page
         expect(caption).not_to_contain_text("step 12 of")
         expect(caption).to_contain_text("step 12 of 12 · Posterior")
         expect(stepper.locator(".fa-pause")).to_have_count(0)
-    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
 
 
-def test_the_readmes_example_steps_beat_by_beat(server, page, tmp_path):
+def test_the_readmes_example_steps_beat_by_beat(server, lab, tmp_path):
     readme = (lessons().parent / "README.md").read_text("utf-8")
     example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
-    stepper = open_and_run(page, server, write_notebook(server, "readme.ipynb", example))
+    stepper = run_in(lab, write_notebook(server, "readme.ipynb", example))
     caption, forward = (
         stepper.locator(".robustrs-caption"),
         stepper.get_by_title("Forward", exact=True),
@@ -100,8 +131,8 @@ def test_the_readmes_example_steps_beat_by_beat(server, page, tmp_path):
     changes(stepper, stepper.get_by_role("button", name="Next change").click)
     expect(caption).to_contain_text("The answer changes")
     for beat in 3, 2, 1:  # the README's picture
-        page.mouse.move(0, 0)
-        page.wait_for_timeout(700)  # until the marks have come to rest
+        lab.mouse.move(0, 0)
+        lab.wait_for_timeout(700)  # until the marks have come to rest
         stepper.screenshot(path=tmp_path / f"beat{beat}.png")
         changes(stepper, stepper.get_by_title("Back", exact=True).click)
     first, *rest = (Image.open(tmp_path / f"beat{beat}.png") for beat in (1, 2, 3))
@@ -110,7 +141,6 @@ def test_the_readmes_example_steps_beat_by_beat(server, page, tmp_path):
     stepper.locator("select").select_option("by step")
     stepper.locator(".widget-play button").first.click()
     expect(caption).to_contain_text(re.compile(r"step 3[1-9]\d of"))
-    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
 
 
 def test_the_update_moves_in_jupyterlab_and_follows_its_dark_theme(server, page, tmp_path):
@@ -151,7 +181,7 @@ def test_a_saved_notebook_reopens_with_its_stills(server, page):
     page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
 
     page.reload()
-    page.wait_for_function(KERNEL_READY)
+    until(page, KERNEL_READY)
     expect(page.locator(".jp-RenderedImage img")).to_be_visible()
     expect(page.get_by_text(re.compile("model not found|Loading widget|Comparing"))).to_have_count(
         0
@@ -197,15 +227,15 @@ def test_the_projector_fits_its_screen_and_a_narrow_slider_works(server, page, t
 @pytest.mark.parametrize(
     "lesson", sorted(lessons().glob("[0-9]*.ipynb")), ids=lambda path: path.stem
 )
-def test_a_lesson_runs_and_each_widget_answers(lesson, server, page, tmp_path):
-    panels = open_and_run(page, server, lesson.name)
+def test_a_lesson_runs_and_each_widget_answers(lesson, server, lab, tmp_path):
+    panels = run_in(lab, lesson.name)
     code = "\n".join(
         cell.source for cell in nbformat.read(lesson, 4).cells if cell.cell_type == "code"
     )
     expect(panels).to_have_count(len(re.findall(r"\b(Stepper|Explorer|Game|SideBySide)\(", code)))
-    finished(page)
-    expect(page.locator(".jp-CodeCell").first.locator(".jp-InputPlaceholder")).to_be_visible()
-    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+    finished(lab)
+    expect(lab.locator(".jp-CodeCell").first.locator(".jp-InputPlaceholder")).to_be_visible()
+    expect(lab.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     for k, panel in enumerate(panels.all()):
         if "robustrs-game" in panel.get_attribute("class"):
             play(panel)
@@ -225,11 +255,9 @@ def test_a_lesson_runs_and_each_widget_answers(lesson, server, page, tmp_path):
             changes(panel, partial(handles.last.press, key))
         else:
             changes(panel, partial(panel.locator("select").select_option, index=2))
-        panel.screenshot(path=tmp_path / f"{k}.png")
     if lesson.name.startswith("10"):
-        upload(page, tmp_path)
+        upload(lab, tmp_path)
         assert "door arrivals.csv" in (Path(server["root_dir"]) / "verdict.html").read_text("utf-8")
-    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
 
 
 def play(game):

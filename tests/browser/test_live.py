@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from clicking import changes, upload
+from clicking import changes, until, upload
 from installing import LESSONS, RELEASE, needs_pyodide
 from playwright.sync_api import expect
 from visiting import PRINTED, ready, run_all, served, visitor
@@ -19,21 +19,40 @@ def page(visit):
     return visit
 
 
+@pytest.fixture(scope="module")
+def shared_page(browser, site):
+    with visitor(browser, site) as page:
+        open_live(page, site, "homework/01_ocba")
+        yield page
+
+
+@pytest.fixture
+def running(shared_page):
+    """A homework whose kernel is up. That takes most of a minute, so tests take turns with one."""
+    shared_page.locator(".lm-TabBar-tab", has_text="01_ocba").click()
+    ready(shared_page)
+    yield shared_page
+    assert shared_page.trouble == []
+
+
 def open_live(page, site, name):
+    """Open a notebook to read and edit. Its kernel is `ready` much later."""
     page.goto(f"{site}lessons/{name}.html")
     page.get_by_role("link", name=re.compile("Open this .* live")).click()
-    ready(page)
+    until(page, "window.jupyterapp?.shell.currentWidget?.context?.isReady")
+    expect(page.get_by_role("link", name="Back to the course")).to_be_visible()
 
 
 def reload(page):
     """Wait until the notebook has saved itself, as a student's does."""
-    page.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")
-    page.wait_for_function("location.search.includes('.ipynb')")
+    until(page, "!jupyterapp.shell.currentWidget.context.model.dirty")
+    until(page, "location.search.includes('.ipynb')")
     page.reload()
 
 
 def test_lesson_00_runs_and_steps_and_reopens_with_its_stills(page, site):
     open_live(page, site, LESSONS[0])
+    ready(page)
     assert run_all(page) == []
     stepper = page.locator(".robustrs-panel:has(.robustrs-position)")
     changes(stepper, stepper.get_by_title("Forward", exact=True).click)
@@ -43,7 +62,7 @@ def test_lesson_00_runs_and_steps_and_reopens_with_its_stills(page, site):
     changes(explorer, lambda: page.keyboard.press("ArrowRight"))
     page.set_viewport_size({"width": 375, "height": 667})
     reload(page)
-    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.node.clientWidth > 280")
+    until(page, "window.jupyterapp?.shell.currentWidget?.node.clientWidth > 280")
     expect(page.locator(".jp-RenderedImage img")).to_have_count(5)
     expect(page.get_by_text(re.compile("model not found|Loading widget"))).to_have_count(0)
 
@@ -61,6 +80,7 @@ def write(page, text, *, over="def split_budget"):
 
 def test_a_homework_check_answers_and_the_work_survives_a_reload(page, site):
     open_live(page, site, "homework/01_ocba")
+    ready(page)
     assert run_all(page) == []
     expect(page.get_by_text("split_budget: still to do.")).to_be_visible()
     write(page, ANSWER)
@@ -114,25 +134,11 @@ def test_an_edit_during_an_autosave_survives_a_reload(page, site):
     open_live(page, site, "homework/01_ocba")
     page.evaluate(HOLD_THE_NEXT_SAVE)
     write(page, "def split_budget(): ...")
-    page.wait_for_function("window.release !== undefined")
+    until(page, "window.release !== undefined")
     write(page, ANSWER)
     page.evaluate("release()")
     reload(page)
     expect(page.locator(".cm-content", has_text="def split_budget")).to_contain_text("@ cost")
-
-
-def test_stop_says_how_to_end_an_endless_loop_and_that_works(page, site):
-    open_live(page, site, "homework/01_ocba")
-    write(page, "while True: pass")
-    page.keyboard.press("Shift+Enter")
-    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(1)
-    page.locator("[data-command='notebook:interrupt-kernel']").first.click()
-    expect(page.get_by_text(re.compile("Restart Kernel. Your code is kept"))).to_be_visible()
-    page.get_by_role("menuitem", name="Kernel", exact=True).click()
-    page.locator(".lm-Menu").get_by_text("Restart Kernel…").click()
-    page.locator(".jp-Dialog .jp-mod-accept").click()
-    ready(page)
-    expect(page.locator(".cm-content", has_text="while True: pass")).to_have_count(1)
 
 
 def test_the_link_and_the_back_button_lead_to_the_course_and_lose_nothing(page, site):
@@ -150,22 +156,23 @@ def test_the_link_and_the_back_button_lead_to_the_course_and_lose_nothing(page, 
 
 
 @pytest.mark.parametrize("rows", [3, 200_000], ids=["small", "in chunks"])
-def test_a_file_that_is_not_utf_8_keeps_its_bytes(rows, page, site, tmp_path):
+def test_a_file_that_is_not_utf_8_keeps_its_bytes(rows, running, tmp_path):
+    page = running
     content = ("Café;Durée\n" + "crème;1,5\n" * rows).encode("cp1252")
-    (path := tmp_path / "durées.csv").write_bytes(content)
-    open_live(page, site, "glossary")
+    (path := tmp_path / f"durées {rows}.csv").write_bytes(content)
     with page.expect_file_chooser() as chooser:
         page.get_by_title("Upload Files").click()
     chooser.value.set_files(path)
     expect(page.locator(".jp-DirListing-item", has_text=path.name)).to_be_visible()
     expect(page.get_by_text("Uploading")).to_be_hidden()
-    code = "import robustrs as rs; print(rs.read_observations('durées.csv', 'Durée').sum())"
+    code = f"import robustrs as rs; print(rs.read_observations({path.name!r}, 'Durée').sum())"
     assert page.evaluate(PRINTED, code) == f"{1.5 * rows}\n"
     with page.expect_download() as download:
         from_the_file_browser(page, path.name)
     assert download.value.path().read_bytes() == content
     page.locator(".jp-DirListing-item", has_text=path.name).dblclick()
     expect(page.locator(".jp-Dialog")).to_contain_text("The file is unchanged")
+    page.locator(".jp-Dialog-footer button").click()
 
 
 VERDICT = """import robustrs as rs
@@ -173,18 +180,33 @@ outputs = {{"{}": [1.5, 2, 1, 2.5, 1.5] * 2, "other": [8, 9.5, 7, 9, 8.5] * 2}}
 rs.verdict_from_table(outputs, paired=False).to_html("verdict.html")"""
 
 
-def test_an_open_verdict_shows_the_newest(page, site):
-    open_live(page, site, "glossary")
+def test_an_open_verdict_shows_the_newest(running):
+    page = running
     shown = page.frame_locator(".jp-HTMLViewer iframe").locator("body")
     for name in "first", "second":
-        page.locator(".lm-TabBar-tab", has_text="glossary").click()
+        page.locator(".lm-TabBar-tab", has_text="01_ocba").click()
         page.evaluate(PRINTED, VERDICT.format(name))
         page.locator(".jp-DirListing-item", has_text="verdict.html").dblclick()
         expect(shown).to_contain_text(re.compile(rf"Choose \w* ?{name}[\s\S]*Made on 20"))
 
 
+def test_stop_says_how_to_end_an_endless_loop_and_that_works(running):
+    page = running
+    write(page, "while True: pass")
+    page.keyboard.press("Shift+Enter")
+    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(1)
+    page.locator("[data-command='notebook:interrupt-kernel']").first.click()
+    expect(page.get_by_text(re.compile("Restart Kernel. Your code is kept"))).to_be_visible()
+    page.get_by_role("menuitem", name="Kernel", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Restart Kernel…").click()
+    page.locator(".jp-Dialog .jp-mod-accept").click()
+    ready(page)
+    expect(page.locator(".cm-content", has_text="while True: pass")).to_have_count(1)
+
+
 def test_lesson_10_takes_an_upload_and_keeps_it(page, site, tmp_path):
     open_live(page, site, LESSONS[10])
+    ready(page)
     assert run_all(page) == []
     upload(page, tmp_path)
     reload(page)
@@ -199,7 +221,7 @@ def test_lesson_10_takes_an_upload_and_keeps_it(page, site, tmp_path):
 
 def test_the_manual_opens_rendered_and_a_reload_returns_to_the_notebook(page, site):
     page.goto(f"{site}live/lab/index.html?path=glossary.ipynb")
-    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.context?.isReady")
+    until(page, "window.jupyterapp?.shell.currentWidget?.context?.isReady")
     for name in "manual", "limits.md":
         page.locator(".jp-DirListing-item", has_text=name).dblclick()
     expect(page.locator(".jp-MarkdownViewer h1")).to_contain_text("Limits")
@@ -207,12 +229,12 @@ def test_the_manual_opens_rendered_and_a_reload_returns_to_the_notebook(page, si
     assert page.url.endswith("?path=glossary.ipynb")
 
 
-def test_by_default_pyodide_comes_from_its_own_host(chromium, tmp_path, monkeypatch):
+def test_by_default_pyodide_comes_from_its_own_host(browser, tmp_path, monkeypatch):
     """A second server on loopback stands in for that host."""
     with served(RELEASE) as host, served(tmp_path / "site") as site:
         monkeypatch.setattr(pyodide, "OFFICIAL", host.rstrip("/"))
         lite.build(tmp_path / "work", tmp_path / "site")
-        with visitor(chromium, site) as page:
+        with visitor(browser, site) as page:
             page.goto(f"{site}live/lab/index.html?path=glossary.ipynb")
             ready(page)
             code = "import robustrs as rs; print(len(rs.datasets.restaurant_demand('steak')))"

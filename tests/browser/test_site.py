@@ -106,6 +106,24 @@ def test_every_link_leads_somewhere_and_every_picture_has_words(folder):
     assert pictures > 100
 
 
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_an_explorer_draws_every_setting_and_each_control_matters(lesson, folder):
+    text = (folder / f"lessons/{lesson}.html").read_text("utf-8")
+    explorers = re.findall(r'"figure explorer" data-files="\.\./(.*?)"(.*?)/at-([\d-]+)\.png', text)
+    assert len(explorers) == (ROOT / f"lessons/{lesson}.ipynb").read_bytes().count(b"Explorer(")
+    for files, controls, opening in explorers:
+        script = (folder / files / "words.js").read_text("utf-8")
+        words = json.loads(script.removeprefix("receive(").removesuffix(");"))
+        assert [(name, one["error"]) for name, one in words.items() if one["error"]] == [], files
+        for k, kind in enumerate(re.findall("<(input|select)", controls)):
+            places, pictures = opening.split("-"), set()
+            count = len({name.split("-")[k + 1] for name in words})
+            stops = range(count) if kind == "select" else [0, count - 1]
+            for places[k] in map(str, stops):
+                pictures.add((folder / files / f"at-{'-'.join(places)}.png").read_bytes())
+            assert len(pictures) == len(stops), (files, k)
+
+
 PROSE = """() => {
     const article = document.querySelector("article").cloneNode(true);
     const others = "pre, code, mjx-container, script, style, .sig";
@@ -174,8 +192,10 @@ def try_a_stepper(figure):
     figure.get_by_role("button", name="Pause").click()
 
 
-@pytest.mark.parametrize("width", [1366, 375])
-@pytest.mark.parametrize("lesson", LESSONS)
+# A phone is the harder fit. The three on a wide screen have every kind of figure.
+@pytest.mark.parametrize(
+    ("lesson", "width"), [(one, 375) for one in LESSONS] + [(LESSONS[k], 1366) for k in (0, 4, 11)]
+)
 def test_every_control_on_a_lessons_page_changes_its_figure(lesson, width, page, site):
     page.set_viewport_size({"width": width, "height": 768})
     page.goto(f"{site}lessons/{lesson}.html")
@@ -221,8 +241,8 @@ def test_the_front_page_plays_a_stepper_unless_motion_is_unwelcome(page, site):
     expect(page.get_by_role("link", name="Start with lesson 00")).to_be_in_viewport()
 
 
-def test_a_page_works_from_a_folder_by_keyboard_and_by_touch(chromium, folder):
-    with visitor(chromium, folder.as_uri()) as page:
+def test_a_page_works_from_a_folder_by_keyboard_and_by_touch(browser, folder):
+    with visitor(browser, folder.as_uri()) as page:
         page.goto((folder / "lessons/09_when_have_i_seen_enough_data.html").as_uri())
         page.locator(".live > a").first.focus()
         while not page.evaluate("document.activeElement.matches('summary')"):

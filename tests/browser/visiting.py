@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
-from clicking import finished
+from clicking import finished, until
 from playwright.sync_api import sync_playwright
 
 SUB_PATH = "/some/class/"
@@ -22,6 +22,10 @@ PRINTED = f"""async (code) => {{
 OWN_BYTES = """() => performance.getEntries()
     .filter((one) => one.decodedBodySize && !one.name.includes("mathjax"))
     .reduce((sum, one) => sum + one.decodedBodySize, 0)"""
+# Jupyter's spinners. With no graphics card, turning one takes a third as much as a kernel's start.
+NO_SPINNING = """addEventListener("animationstart", () => document.getAnimations()
+    .filter((one) => one.effect.getTiming().iterations === Infinity)
+    .forEach((one) => one.pause()))"""
 
 
 class Handler(SimpleHTTPRequestHandler):
@@ -48,32 +52,33 @@ def served(folder):
 
 
 @contextmanager
-def visitor(chromium, site):
-    """Yield a page. Its ``trouble`` lists failed requests, and any that left the ``site``."""
+def launched(chromium):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=[ONLY_LOOPBACK])
-        context = browser.new_context(
-            viewport={"width": 1366, "height": 768}, reduced_motion="reduce"
-        )
-        context.set_default_timeout(300_000)
-        # JupyterLite's service worker answers this one itself, so it reaches no server.
-        heartbeat = site.replace(SUB_PATH, "/api/service-worker-heartbeat")
-        page, inside = context.new_page(), (site, heartbeat, "data:", "blob:")
-        page.trouble = []
-        context.on("request", lambda r: r.url.startswith(inside) or page.trouble.append(r.url))
-        asks = (
-            f"{site}live/api/contents/"  # whether the site too has a folder that the student made
-        )
-        context.on(
-            "response", lambda r: r.status < 400 or asks in r.url or page.trouble.append(r.url)
-        )
-        yield page
+        yield browser
         browser.close()
+
+
+@contextmanager
+def visitor(browser, site):
+    """Yield a page. Its ``trouble`` lists failed requests, and any that left the ``site``."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
+    context.set_default_timeout(300_000)
+    context.add_init_script(NO_SPINNING)
+    # JupyterLite's service worker answers this one itself, so it reaches no server.
+    heartbeat = site.replace(SUB_PATH, "/api/service-worker-heartbeat")
+    page, inside = context.new_page(), (site, heartbeat, "data:", "blob:")
+    page.trouble = []
+    context.on("request", lambda r: r.url.startswith(inside) or page.trouble.append(r.url))
+    asks = f"{site}live/api/contents/"  # whether the site too has a folder that the student made
+    context.on("response", lambda r: r.status < 400 or asks in r.url or page.trouble.append(r.url))
+    with context:
+        yield page
 
 
 def ready(page):
     """Wait until the open notebook's kernel answers."""
-    page.wait_for_function(f"window.{KERNEL.replace('.', '?.')}?.status === 'idle'")
+    until(page, f"window.{KERNEL.replace('.', '?.')}?.status === 'idle'")
     assert page.evaluate(PRINTED, "print('ready')") == "ready\n"
 
 

@@ -2,10 +2,11 @@
 
 import re
 
+import nbformat
 import pytest
 from claims import LESSONS, Lesson
 
-from robustrs.widgets import Stepper
+from robustrs.widgets import Explorer, Stepper
 
 pytestmark = pytest.mark.slow
 
@@ -35,13 +36,18 @@ def test_its_imports_are_collapsed_and_its_method_is_not(lesson):
 
 def test_older_notebooks_links_to_the_glossary_still_lead_there():
     """They point at 00_start_here.ipynb#Glossary."""
-    section = Lesson(LESSONS[0]).prose.partition("\n## Glossary\n")[2]
+    cells = nbformat.read(LESSONS[0], 4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    section = prose.partition("\n## Glossary\n")[2]
     assert "(glossary.ipynb)" in section
 
 
 def test_every_control_answers_at_its_extremes(lesson):
+    """The site draws every setting of each Explorer, so those are checked in test_site.py."""
     assert any(isinstance(panel, Stepper) for panel in lesson.panels)
     for panel in lesson.panels:
+        if isinstance(panel, Explorer):
+            continue
         if isinstance(panel, Stepper):
             walk(panel)
         for name, control in panel.controls.items():
