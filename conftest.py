@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 LONGEST_FIRST = (
     "test_lab.py", "test_live.py", "test_site.py",
-    "test_lessons.py", "test_programs.py", "test_notebooks.py",
+    "test_lessons.py", "test_programs.py", "test_notebooks.py", "test_classroom.py",
 )  # fmt: skip
 
 
