@@ -386,7 +386,59 @@ def test_every_form_of_a_verdict_accounts_for_every_column(rng, tmp_path):
         assert "How the table was read" in page and "&#x27;&lt;b&gt;&#x27;" in page
 
 
-def check_random_experiments(seeds):
+def test_summaries_are_found_by_their_values(rng):
+    frame = pd.DataFrame(rng.normal(50, 5, (10, 3)).round(2), columns=[*"ABC"])
+    for name, values in ("Saving", frame.A - frame.B), ("All", frame.mean(axis=1)):
+        problem, verdict = refusal(frame.assign(**{name: values.round(2)}))
+        assert repr(name) in problem and verdict.alternatives == tuple("ABC")
+    assert len(judge(frame.assign(D=frame.C)).alternatives) == 4
+    with pytest.raises(ValueError, match="Every row is a summary"):
+        judge(frame.describe())
+
+
+def test_rows_that_were_rearranged_are_not_paired_by_their_order(rng):
+    frame = pd.DataFrame({"plan": np.repeat(["a", "b"], 10), "y": rng.normal(size=20)})
+    assert "paired by their order" in judge(frame, True, by="plan").reading
+    for table, why in (
+        (frame.sample(frac=1, random_state=0).sort_values("plan"), "no regular order"),
+        (csv(frame.sort_values(["plan", "y"])), "sorted by their output"),
+        (frame.assign(seed=range(500, 520)), "same 'seed'"),
+    ):
+        assert why in refusal(table, paired=True, by="plan", column="y")[0]
+
+
+def test_a_factor_may_be_blank_where_it_does_not_apply_but_not_in_merged_cells(rng):
+    frame = crossed(rng, limit=[np.nan, 3, 5], rep=range(4))
+    frame["rule"] = np.where(frame.limit.isna(), "fifo", "spt")
+    assert len(judge(csv(frame), by=["rule", "limit"], column="y").alternatives) == 3
+    with pytest.raises(ValueError, match="merged"):
+        judge(frame.assign(rule=frame.rule.mask(frame.rep > 0)), by=["rule", "limit"], column="y")
+
+
+def test_two_spellings_of_a_name_get_a_warning(rng):
+    with pytest.warns(rs.VerdictWarning, match="'fifo' and 'FIFO' for different"):
+        judge(crossed(rng, rule=["fifo", "FIFO"], rep=range(4)), by="rule")
+
+
+def test_a_bare_call_on_an_export_is_led_to_the_right_one(rng):
+    frame = crossed(rng, tellers=[10, 20, 30], iteration=range(6)).assign(step=500)
+    export = b'"A sweep"\n"left","right","top","bottom"\n"-4","4","-4","4"\n' + csv(
+        frame, quoting=1
+    )
+    for table, options in product([export, frame], [{}, {"column": "y"}]):
+        assert [*refusal(table, **options)[1].means] == pytest.approx(
+            [*frame.groupby("tellers").y.mean()]
+        )
+    with pytest.raises(ValueError, match="empty"):
+        judge(b"", by="tellers")
+
+
+@pytest.mark.parametrize(
+    "seeds",
+    [range(100), pytest.param(range(100, 600), marks=pytest.mark.slow)],
+    ids=["few", "many"],
+)
+def test_random_experiments_are_read_rightly_or_refused_with_the_right_call(seeds):
     """None is misread, and a full call is never refused. A few refusals cannot guess the truth."""
     unguessed = 0
     for seed in seeds:
@@ -404,7 +456,3 @@ def check_random_experiments(seeds):
         else:
             assert is_right(read, experiment, call), seed
     assert unguessed <= 0.02 * len(seeds)
-
-
-def test_random_experiments_are_read_rightly_or_refused_with_the_right_call():
-    check_random_experiments(range(200))

@@ -6,9 +6,11 @@ put to the user.
 """
 
 import re
+from itertools import permutations
 
 import numpy as np
 
+from robustrs.arrays import Array
 from robustrs.inputs.reading import roles
 from robustrs.inputs.reading.calls import AmbiguousTable, Call, Cure, handles, one_or_list, spelt
 from robustrs.inputs.reading.field import Field
@@ -19,6 +21,7 @@ from robustrs.inputs.reading.tables import NO_TABLE
 from robustrs.inputs.reading.units import is_known, usual_name
 
 OUTPUTS, UNSURE, NUMBERING = range(3)
+ONLY_SUMMARIES = "A verdict needs the single replications: export the output of each run."
 
 _FACTOR = re.compile(r"(?i)(scenario|alternative|design|option|system|policy|config\w*)( name)?$")
 _CENTRE = re.compile(r"(?i)(row |sample )?(mean|average|avg|median)\.?$")
@@ -44,7 +47,7 @@ def alternatives(grid: Grid, rest: list[int], key: Field | None, call: Call) -> 
     if not grid.is_typed:
         refuse_unfinished(others, call)
         _refuse_summaries(columns, key)
-        odd = _constants(columns) | odd | _derived(columns)
+        odd = _constants(columns) | odd | _derived(columns) | _computed(columns)
     plain = [own for own in columns if own not in odd and own not in factors]
     cures = _lists(_typical(plain), plain, [own for own in columns if own not in odd], columns)
     if factors:
@@ -81,8 +84,11 @@ def kinds_of(grid: Grid, rest: list[int], chosen: list[int]) -> dict[int, int]:
         if is_distinct and k not in kinds:
             kinds[k] = NUMBERING  # "Run 1", or a DataFrame's index
         elif is_distinct and column in counting:
+            is_small = counting[column] > 0 and 5 * column.numbers.max() < size
             is_far = np.median(column.numbers) > 100 * size > 0
-            unlike = 2 if is_far or (are_fractions and len(keys) > 4) else int(are_fractions)
+            unlike = (
+                2 if is_far or (are_fractions and len(keys) > 4) else int(are_fractions or is_small)
+            )
             # A few small counts, like those beside them, may follow each other by chance.
             is_chance = (
                 has_counts
@@ -160,7 +166,7 @@ def _factors(others: list[Field], columns: list[Field], is_typed: bool) -> list[
             return False
         if not roles.may_be_output(column) or _FACTOR.match(str(column.name)):
             return True
-        if has_fractions and column.is_whole and 3 * min(counts) >= max(counts):
+        if has_fractions and column.is_whole and (size == 2 or 3 * min(counts) >= max(counts)):
             return not is_typed or len(rows) > 5
         is_cycle = (codes[size:] == codes[:-size]).all()
         is_block = (np.diff(codes) >= 0).all() and min(counts) == max(counts) > 2
@@ -177,7 +183,9 @@ def _factors(others: list[Field], columns: list[Field], is_typed: bool) -> list[
 
 def _long_table(factors: list[Field], plain: list[Field], wide: list[Cure]) -> AmbiguousTable:
     problem = f"The rows seem to be sorted into groups by {spelt(factors)}."
-    likely = [own for own in factors if not roles.sounds_like_key(own.name)] or factors
+    hints = roles.sounds_like_key, roles.sounds_like_time, roles.sounds_like_measure
+    likely = [own for own in factors if not any(hint(own.name) for hint in hints)] or factors
+    factors = [*dict.fromkeys(likely + factors)]
     output = {"column": plain[0].handle} if len(plain) == 1 else {}
     cures: list[Cure] = [
         (
@@ -198,10 +206,7 @@ def _refuse_summaries(columns: list[Field], key: Field | None) -> None:
     rest = [own.rough for own in columns if own not in derived]
     fits = rest and any(np.allclose(own.rough, np.mean(rest, axis=0), 0.05) for own in centres)
     if not fits and not (key and rest[1:]):
-        raise ValueError(
-            f"The table holds summaries, such as {centres[0]}, and no single replications. A "
-            "verdict needs those: export the output of each run, with a row for each."
-        )
+        raise ValueError(f"The table holds summaries, such as {centres[0]}. {ONLY_SUMMARIES}")
 
 
 def _refuse_sideways(
@@ -217,7 +222,8 @@ def _refuse_sideways(
         rows = "If each row is an alternative", {"column": [*corner.levels]}
         raise AmbiguousTable(
             f"Each row seems to be an alternative or a measure, with {spelt(columns, 3)} as its "
-            f"replications. Transpose the table{', or name its rows in column=' * is_named}.",
+            "replications. Transpose the table"
+            + (", or name its rows in column=." if is_named else ", as table.T does."),
             [rows] * is_named + cures,
         )
 
@@ -238,6 +244,21 @@ def _derived(columns: list[Field]) -> dict[Field, str]:
         if is_contrast or SUMMARY.fullmatch(name) or _DERIVED.match(name):
             derived[column] = "be a summary of the others"
     return derived
+
+
+def _computed(columns: list[Field]) -> dict[Field, str]:
+    """Look for a last column that is the others' mean, or the difference of two, by any name."""
+    *others, last = (own.rough for own in columns)
+    spread = np.std(last) if len(last) > 3 and np.isfinite(last).all() else 0
+
+    def is_last(values: Array) -> bool:
+        return bool(np.abs(values - last).max() < 0.02 * spread)
+
+    if not others[1:] or any(map(is_last, others)):  # equal alternatives are no summaries
+        return {}
+    differences = (one - other for one, other in permutations(others[:12], 2))
+    is_computed = is_last(np.mean(others, axis=0)) or any(map(is_last, differences))
+    return {columns[-1]: "be computed from the others"} if is_computed else {}
 
 
 def _constants(columns: list[Field]) -> dict[Field, str]:

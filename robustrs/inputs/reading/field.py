@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import islice
 from numbers import Real
 from typing import Any, Self
+from unicodedata import normalize
 
 import numpy as np
 
@@ -151,14 +152,18 @@ def number_in(label: str) -> int | None:
 
 
 def text_of(cell: str) -> str:
-    return cell.removesuffix(".0") if type(cell) is Stored else " ".join(cell.split())
+    return (
+        cell.removesuffix(".0")
+        if type(cell) is Stored
+        else normalize("NFC", " ".join(cell.split()))
+    )
 
 
 def _plain(thing: Any) -> Any:
     if isinstance(thing, np.number | np.bool_) and not isinstance(thing, np.timedelta64):
         return thing.item()
     is_gap = not isinstance(thing, str) and str(thing) in ("nan", "<NA>", "NaT", "--")
-    return None if is_gap else thing
+    return None if is_gap else tuple(thing) if isinstance(thing, list) else thing
 
 
 def _cell(thing: object) -> str:

@@ -33,9 +33,9 @@ def matcher(wanted: object, seen: Collection[str]) -> Callable[[str], bool]:
     """
     values = [*wanted] if isinstance(wanted, list | set) else [wanted]
     is_literal = all(isinstance(value, str) and value in seen for value in values)
-    meaning = name_key if is_literal else _meaning
-    meanings = {meaning("" if value is None else str(value)) for value in values}
-    return lru_cache(1000)(lambda cell: meaning(cell) in meanings)
+    read = name_key if is_literal else meaning
+    meanings = {read("" if value is None else str(value)) for value in values}
+    return lru_cache(1000)(lambda cell: read(cell) in meanings)
 
 
 def no_row(name: object, wanted: object, seen: Collection[str]) -> ValueError:
@@ -50,9 +50,9 @@ def finished_marks(name: object, values: Collection[str]) -> list[str]:
         return []
     marks = [value for value in values if re.fullmatch(_DONE, name_key(value))]
     marks = marks or [value for value in values if not re.fullmatch(_UNDONE, name_key(value))]
-    if {*map(_meaning, values)} == {0, 1}:  # only the name can say what is true or false
+    if {*map(meaning, values)} == {0, 1}:  # only the name can say what is true or false
         named = sounds_like_status(name)
-        marks = [value for value in values if named and _meaning(value) == bool(named["done"])]
+        marks = [value for value in values if named and meaning(value) == bool(named["done"])]
     return marks if len(marks) < len(values) else []
 
 
@@ -61,10 +61,11 @@ def sounds_like_status(name: object) -> re.Match[str] | None:
     return re.fullmatch(words, name_key(str(name)))
 
 
-def _meaning(cell: str) -> str | Decimal:
+def meaning(cell: str) -> str | Decimal:
+    """Return a cell without its spelling: the same for 5 and 5.0, or for FIFO and fifo."""
     text = _TRUTH.get(text := name_key(cell), text)
     try:
-        number = Decimal(re.sub(r",(?=\d{3}\b)|_", "", text).replace(",", "."))
+        number = Decimal(re.sub(r",(?=\d{3}\b)", "", text).replace(",", "."))
     except InvalidOperation:
         return text
     return number if number.is_finite() and "_" not in text else text

@@ -63,21 +63,29 @@ def is_scattered(column: Field) -> bool:
     return bool(np.ptp(column.numbers) > 1000 * column.size)
 
 
-def check_order(columns: list[Field], groups: Array, notes: list[str]) -> None:
-    """Rows are paired by their order only if nothing suggests that they have been shuffled."""
+def check_order(grid: Grid, rest: list[int], groups: Array, outputs: Array) -> None:
+    """Rows are paired by their order only if nothing suggests that they have been rearranged."""
     order, cycle = np.argsort(groups, kind="stable"), np.arange(len(groups)) % (groups.max() + 1)
-    distinct = [own for own in columns if own.size == len(groups)]
-    counters = [own for own in distinct if roles.is_consecutive(own.numbers)]
-    is_inside = np.diff(groups[order]) == 0
-    is_sorted = all((np.diff(own.rough[order])[is_inside] > 0).all() for own in counters)
-    if not (is_sorted and ((np.diff(groups) >= 0).all() or (groups == cycle).all())):
-        raise AmbiguousTable(
-            "No column says which rows shared their random numbers, and the rows are in no regular "
-            "order. To pair them, add a column of replication numbers or seeds.",
-            [("To compare them unpaired, which is less precise", {"paired": False})],
-        )
-    if named := [own for own in distinct if roles.sounds_like_key(own.name) == 2]:
-        notes.append(f"No two rows have the same {named[0]}, so they were paired by their order.")
+
+    def steps(values: Array) -> Array:
+        return np.diff(values[order])[np.diff(groups[order]) == 0]
+
+    distinct = [grid.fields[k] for k in rest if grid.fields[k].size == len(groups)]
+    counters = [own.rough for own in distinct if roles.is_consecutive(own.numbers)]
+    is_regular = (np.diff(groups) >= 0).all() or (groups == cycle).all()
+    rises, falls = (np.count_nonzero(sign * steps(outputs) > 0) for sign in (1, -1))
+    if seeds := [own for own in distinct if "seed" in str(own.name).lower()]:
+        problem = f"No two rows have the same {seeds[0]}, so they shared no random numbers."
+    elif not is_regular or any((steps(own) < 0).any() for own in (np.array(grid.lines), *counters)):
+        problem = "The rows are in no regular order, and no column says which belong together."
+    elif min(rises, falls) == 0 and rises + falls > 15:
+        problem = "The rows are sorted by their output, and no column says which belong together."
+    else:
+        return
+    raise AmbiguousTable(
+        f"{problem} To pair them, add a column of replication numbers or shared seeds.",
+        [("To compare them unpaired, which is less precise", {"paired": False})],
+    )
 
 
 def _filled(column: Field, groups: Array) -> tuple[Array, Array]:
@@ -104,7 +112,10 @@ def _check(key: Field, *others: Field, paired: bool) -> None:
         raise AmbiguousTable(
             f"The rows of an alternative differ in {key}. If that is a time step or a factor, each "
             "alternative has only one replication: make more.",
-            [(f"If {key} identifies independent replications", {"replication": key.handle})],
+            [
+                (f"If it is {key} that names the alternatives", {"by": key.handle}),
+                (f"If {key} identifies independent replications", {"replication": key.handle}),
+            ],
         )
     rivals = [own for own in others if own.size <= key.size < roles.count(key.codes, own.codes)]
     if paired and rivals:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from robustrs.inputs.reading import keys, roles
 from robustrs.inputs.reading.calls import AmbiguousTable, Call, Found, one_or_list, spelt
 from robustrs.inputs.reading.column import suspicions
 from robustrs.inputs.reading.field import Field, in_order
+from robustrs.inputs.reading.filters import meaning
 from robustrs.inputs.reading.grid import Grid
 from robustrs.inputs.reading.leftovers import Leftovers
 from robustrs.inputs.reading.refusals import refuse_unfinished
@@ -45,8 +47,7 @@ def read_long(whole: Grid, call: Call, by: list[int], column: int | None) -> Fou
         labels = np.array(grid.turns or _turns(groups), object)
     if not (has_output := ~np.isnan(outputs)).all():
         grid.notes.append(f"There is no output on {grid.places(~has_output)}.")
-    if call.paired and not is_keyed and not grid.turns:
-        keys.check_order([grid.fields[k] for k in rest], groups, grid.notes)
+    check_order = partial(keys.check_order, grid, rest, groups, outputs)
     grid = grid.keep(has_output)
     outputs, groups, labels = outputs[has_output], groups[has_output], labels[has_output]
 
@@ -67,6 +68,8 @@ def read_long(whole: Grid, call: Call, by: list[int], column: int | None) -> Fou
         "keyed" if is_shared else "tables" if are_tables else "open",
         call,
     ).account(grid.notes)
+    if call.paired and not is_keyed and not grid.turns:
+        check_order()
 
     makers = spelt(["its table" if own.handle is None else own for own in factors])
     said = [f"A row's alternative is given by {makers}, and its output by {grid.fields[column]}."]
@@ -123,10 +126,15 @@ def _replications(grid: Grid, by: list[int], key: int | None) -> Grid:
     elif (names := grid.fields[by[0]]).handle is not None:
         is_total = np.array([bool(SUMMARY.fullmatch(text)) for text in names.levels])
         grid = grid.skip(is_total[names.codes], "as a summary")
-    for factor in (grid.fields[k] for k in by):
-        if "" in factor.levels:
-            where = grid.places(factor.texts == "")
-            raise ValueError(f"There is no {factor} on {where}. Name it in every row.")
+    for k in by:
+        # A factor may be blank where it does not apply, if the other factors say where that is.
+        is_blank = grid.fields[k].texts == ""
+        others = [0 * is_blank, *(grid.fields[j].codes for j in by if j != k)]
+        if is_blank.all() or roles.count(*others, 1 * is_blank) > roles.count(*others):
+            raise ValueError(
+                f"There is no {grid.fields[k]} on {grid.places(is_blank)}. Name it in every row, "
+                "also where cells are merged."
+            )
     return grid
 
 
@@ -168,13 +176,17 @@ def _key_in_words(key: Field | None, is_keyed: bool, call: Call) -> str:
 
 
 def _about_alternatives(whole: Grid, kept: Grid, by: list[int], call: Call) -> list[str]:
-    """Point out an alternative that may be a summary, and any that ``where`` has removed."""
+    """Point out names that may be summaries or slips, and any that ``where`` has removed."""
     first = kept.fields[by[0]]
     names = [text for text in first.levels if text[2:] and first.handle is not None]
     notes = [
         f"Kept {text!r}: delete it if it is a summary."
         for text in filter(PERHAPS_SUMMARY.match, names)
     ]
+    for factor in (kept.fields[k] for k in by):
+        spellings = Counter(map(meaning, factor.levels))
+        if alike := [repr(text) for text in factor.levels if spellings[meaning(text)] > 1]:
+            notes.append(f"Took {spelt(alike)} for different values of {factor}.")
     if call.where and not {*by} & {*map(whole.find, call.where)}:
         before, after = (
             dict.fromkeys(zip(*(grid.fields[k].texts for k in by), strict=True))

@@ -12,8 +12,7 @@ from robustrs.inputs.reading.calls import AmbiguousTable, Call, Cure, handles, o
 from robustrs.inputs.reading.field import Field
 from robustrs.inputs.reading.filters import finished_marks, sounds_like_status
 
-# These names only put the likeliest call first.
-_MEASURE = re.compile(r"(?i).*(metric|measure|statistic|variable|response|kpi|item|key).*")
+# Such a name only puts the likeliest call first.
 _PART = re.compile(r"(?i)(.*[ _.])?(id|customer|entity|agent|job|patient)([ _.].*|id)?")
 
 
@@ -60,7 +59,7 @@ class MixedRows:
         is_step = roles.sounds_like_time(first.name) or (
             runs and roles.is_nested(runs, self.groups)
         )
-        is_choice = is_step or _MEASURE.match(str(first.name))
+        is_choice = is_step or roles.sounds_like_measure(first.name)
         cures = [*choices, *factors] if is_choice else [*factors, *choices]
         is_part = not suspects or _PART.fullmatch(str(first.name))
         cures = [average, *cures] if is_part else [*cures, average]
@@ -100,7 +99,9 @@ class MixedRows:
         cells = roles.combined(self.groups, runs.codes) if runs else self.groups
         is_reached = np.bincount(column.codes) >= roles.count(cells)
         last = np.lexsort([np.nan_to_num(column.rough, nan=-np.inf), is_reached[column.codes]])[-1]
-        condition = f"If {column} is a time step, say which counts, such as the last of all runs"
+        condition = f"If {column} is a time step, say which step counts, such as the last"
+        if not is_reached.all():
+            condition += " that every run reached (for each run's own last, keep only those rows)"
         return [(condition, self.call.keeping(column, [column.texts[last]]))]
 
     def _other_guesses(self) -> list[Cure]:

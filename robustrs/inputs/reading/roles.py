@@ -21,6 +21,7 @@ _KEY = re.compile(
     r"|.*(seed|stream).*|unnamed: \d+|)\]?"
 )
 _PERHAPS_KEY = re.compile(rf"(?i){PERHAPS_RUN}|{_NUMBER}")
+_MEASURE = re.compile(r"(?i).*(metric|measure|statistic|variable|response|kpi|item|key).*")
 _TIME = re.compile(r"(?i)\W*((time|sim)[ _.]?)?(step|tick|epoch|time)s?\W*")
 
 
@@ -32,6 +33,10 @@ def sounds_like_key(name: object) -> int:
 
 def sounds_like_time(name: object) -> bool:
     return bool(_TIME.fullmatch(str(name)))
+
+
+def sounds_like_measure(name: object) -> bool:
+    return bool(_MEASURE.fullmatch(str(name)))
 
 
 def may_be_output(column: Field) -> bool:

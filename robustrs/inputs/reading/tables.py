@@ -61,7 +61,10 @@ def grid_of(source: Any, names: Sequence[Any], **options: Any) -> Grid:
         fields = [Field.of(key, [row.get(key) for row in source]) for key in keys]
         grid = Grid(fields, range(len(source)))
     elif len(source) or not isinstance(source, tuple):
-        raise TypeError('Name the alternatives: {"old": [outputs], "new": [outputs]}.')
+        raise TypeError(
+            'Name the alternatives, as in {"old": [outputs], "new": [outputs]}, or give each row '
+            "as a dictionary."
+        )
     else:
         return _of_file(source, [])  # an empty upload
     notation = Notation(options.get("decimal") or ".", options.get("unit"), options.get("clock"))
@@ -104,14 +107,18 @@ def _of_frame(frame: Any) -> Grid:
             "are factors, join them: table.set_axis(table.columns.to_flat_index(), axis=1)."
         )
     index = frame.index
-    # A plain index that has no name is an accident of how the frame was put together.
     labels = [
-        Field.of(name if name is not None else f"level_{k}", index.get_level_values(k), True)
+        Field.of(
+            name if name is not None else "index" + f" {k}" * (k > 0),
+            index.get_level_values(k),
+            True,
+        )
         for k, name in enumerate(index.names)
         if (name is not None and name not in frame) or (name is None and index.dtype.kind == "O")
     ]
     fields = [Field.of(name, own.tolist()) for name, own in frame.items()]
-    return Grid([*labels, *fields], range(len(frame)))
+    is_numbered = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
+    return Grid([*labels, *fields], index.tolist() if is_numbered else range(len(frame)))
 
 
 def _of_file(
@@ -165,7 +172,7 @@ def _of_file(
 
 def _top(rows: list[Row], header: bool | None, wanted: str | None) -> tuple[Table, list[Row]]:
     """Find the header. Unlike one column's, it is often numbers: the staff 2, 3 and 4, say."""
-    rest = iter(rows)
+    rest = iter(_below_settings(rows) if header is None and not wanted else rows)
     sample = sample_of(rest)
     table = Table(sample, True if header is None and _has_corner(sample) else header, wanted)
     named = table.numeric[1:] or table.numeric
@@ -182,6 +189,16 @@ def _top(rows: list[Row], header: bool | None, wanted: str | None) -> tuple[Tabl
             [("If it holds names", {"header": True}), ("If it holds outputs", {"header": False})],
         )
     return Table(body, True, None), [*rest]  # any header so far was a title
+
+
+def _below_settings(rows: list[Row]) -> list[Row]:
+    """Leave out a table of settings above the real one: a row of names, and one of values."""
+    top = [(at, row[: width(row)]) for at, (_, row) in enumerate(rows[:20]) if width(row) > 1]
+    is_names = [not any(is_value(text) or is_missing(text) for text in row) for _, row in top]
+    for k in range(2, len(top) - 1):
+        if all(is_names[: k - 1]) and is_names[k - 1 : k + 2] == [False, True, False]:
+            return rows if top[k][1] == top[k - 2][1] else rows[top[k][0] :]
+    return rows
 
 
 def _has_corner(rows: list[Row]) -> bool:
@@ -205,7 +222,9 @@ def _upright(rows: list[Row], names: list[str]) -> list[Row]:
     """Turn a table on its side, if the call names its rows where it should name columns."""
     filled = [row for _, row in rows if width(row)]
     headers = [row for at, row in enumerate(filled[:60]) if not (at and _is_series(row))]
-    if not names or any(all(finds(row, name) for name in names[:3]) for row in headers):
+    if not (names and filled) or any(
+        all(finds(row, name) for name in names[:3]) for row in headers
+    ):
         return rows
     by_name = {name_key(row[0]): row for row in reversed(filled)}
     chosen = [by_name.get(key, []) for key in dict.fromkeys(map(name_key, names))]

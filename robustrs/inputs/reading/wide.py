@@ -1,10 +1,12 @@
 """A wide table: a column of outputs for each alternative, and a row for each replication."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.inputs.reading import roles
-from robustrs.inputs.reading.alternatives import NUMBERING, alternatives, kinds_of
+from robustrs.inputs.reading.alternatives import NUMBERING, ONLY_SUMMARIES, alternatives, kinds_of
 from robustrs.inputs.reading.calls import Call, Found, spelt
 from robustrs.inputs.reading.cells import TAIL
 from robustrs.inputs.reading.column import suspicions
@@ -39,14 +41,14 @@ def read_wide(grid: Grid, call: Call) -> Found:
             groups=np.zeros(len(rows), np.int64),
             outputs=np.nanmean(table[:, rows], axis=0),
             key=key.take(rows) if key and call.replication is not None else None,
-            alternatives="columns",
+            alternatives="columns" if columns[1:] else "open",
             call=call,
         ).account(notes)
         notes += _gaps(grid, columns, table, has_key=bool(keys))
     if not call.column and (unexpected := [*filter(_might_be_missed, others)]):
         notes.append(f"The columns that were not compared are {spelt(unexpected)}.")
 
-    turns = [*grid.turns] or [f"{grid.word} {line}" for line in grid.lines]
+    turns = [*grid.turns] or [f"{grid.word} {line}" for line in _distinct(grid.lines)]
     outputs, pairing = [], []
     for k, column, own in zip(chosen, columns, table, strict=True):
         # Tables side by side each have their own numbers: the nearest on the left.
@@ -97,7 +99,13 @@ def _without_labelled(grid: Grid, first: int) -> Grid:
         grid.notes.append(
             f"Kept the rows labelled {spelt(doubted)}: delete any that are summaries."
         )
-    return grid if is_summary.all() else grid.skip(is_summary, "as a summary")
+    if is_summary.all():
+        raise ValueError(f"Every row is a summary, such as {rows[0][0]!r}. {ONLY_SUMMARIES}")
+    return grid.skip(is_summary, "as a summary")
+
+
+def _distinct(lines: Sequence[int]) -> Sequence[int]:
+    return lines if len({*lines}) == len(lines) else range(len(lines))  # an index may repeat
 
 
 def _averaged(table: Array, key: Field) -> Array:
@@ -124,4 +132,5 @@ def _gaps(grid: Grid, columns: list[Field], table: Array, has_key: bool) -> list
 def _might_be_missed(column: Field) -> bool:
     """Return whether a user might have expected a column to be compared."""
     is_counter = roles.sounds_like_key(column.name) and roles.is_consecutive(column.numbers)
-    return bool(column.is_filled.any()) and not (column.is_label or is_counter)
+    is_padding = column.name == "" and not column.is_filled.any()
+    return not is_padding and not (column.is_label or is_counter)

@@ -143,7 +143,7 @@ class SRSI(DecidingPolicy, AimsAt[RiskRun]):
         is_candidate = i == self.criterion.position
         offer = "the candidate is most uncertain" if is_candidate else OFFERS[self.rule]
         why = (
-            "This is expected to change the risk set most, and its likeliest effect is to move "
+            "This is expected to change the risk set most, and the likeliest change is to move "
             f"{labels.row(rival)} {'out of' if outlook.inside[rival] else 'into'} it."
         )
         if len(labels.scenarios) > 1:
