@@ -5,9 +5,11 @@ from robustrs.beliefs import Belief, CorrelatedNormal, GaussianProcess, Independ
 from robustrs.beliefs.kernels import Matern, SquaredExponential
 from robustrs.core import Average, Criterion, Mean, NormalProblem, Policy, Problem
 from robustrs.inputs import BayesianBootstrap, Discrete, JointInputs, read_observations
+from robustrs.inputs.arrivals import ArrivalProfile
 from robustrs.inputs.conjugate import ExponentialPosterior, NormalPosterior, PoissonPosterior
 from robustrs.inputs.covariates import TruncatedNormal, Uniform
 from robustrs.inputs.families import Bernoulli, Exponential, Normal, Poisson
+from robustrs.inputs.fitted import Fitted
 from robustrs.methods.best_m import BestM, OCBAm
 from robustrs.methods.classic import KG, OCBA, EqualAllocation, MaxVariance
 from robustrs.methods.covariates.ikg import IKG
@@ -43,17 +45,17 @@ from robustrs.verdicts import Verdict, VerdictWarning, verdict, verdict_from_tab
 
 __all__ = [
     "IKG", "KG", "KN", "MAWKG", "MKG", "MWKG", "NKG", "NSGS", "OCBA", "SEIU", "SEIUMCB", "SRSI",
-    "Average", "BayesianBootstrap", "Belief", "Bernoulli", "BestM", "BinnedElimination",
-    "Comparison", "ContextualOCBA", "CorrelatedNormal", "CovariateProblem", "Criterion", "Discrete",
-    "EqualAllocation", "Exponential", "ExponentialPosterior", "GaussianProcess",
-    "IndependentNormal", "JointInputs", "KNPlusPlus", "Matern", "MaxVariance", "Mean",
-    "MostProbableBest", "NaiveMonteCarlo", "Normal", "NormalPosterior", "NormalProblem", "OCBAm",
-    "Poisson", "PoissonPosterior", "Policy", "ProbabilityOfBest", "Problem", "RandomSearch",
-    "Rinott", "RiskSet", "Run", "SquaredExponential", "Step", "StreamingProblem", "SubsetSelection",
-    "SuccessiveHalving", "SurfacePrior", "TruncatedNormal", "Uniform", "Verdict", "VerdictWarning",
-    "WorstCase", "bechhofer_size", "compare", "comparisons_with_best", "datasets", "load", "normal",
-    "problems", "read_observations", "run", "saved_scenarios", "start", "unfinished", "verdict",
-    "verdict_from_table",
+    "ArrivalProfile", "Average", "BayesianBootstrap", "Belief", "Bernoulli", "BestM",
+    "BinnedElimination", "Comparison", "ContextualOCBA", "CorrelatedNormal", "CovariateProblem",
+    "Criterion", "Discrete", "EqualAllocation", "Exponential", "ExponentialPosterior", "Fitted",
+    "GaussianProcess", "IndependentNormal", "JointInputs", "KNPlusPlus", "Matern", "MaxVariance",
+    "Mean", "MostProbableBest", "NaiveMonteCarlo", "Normal", "NormalPosterior", "NormalProblem",
+    "OCBAm", "Poisson", "PoissonPosterior", "Policy", "ProbabilityOfBest", "Problem",
+    "RandomSearch", "Rinott", "RiskSet", "Run", "SquaredExponential", "Step", "StreamingProblem",
+    "SubsetSelection", "SuccessiveHalving", "SurfacePrior", "TruncatedNormal", "Uniform", "Verdict",
+    "VerdictWarning", "WorstCase", "bechhofer_size", "compare", "comparisons_with_best", "datasets",
+    "load", "normal", "problems", "read_observations", "run", "saved_scenarios", "start",
+    "unfinished", "verdict", "verdict_from_table",
 ]  # fmt: skip
 
 

@@ -12,7 +12,7 @@ from scipy.special import rel_entr
 
 from robustrs.arrays import Array
 from robustrs.checks import numbers
-from robustrs.inputs import Discrete
+from robustrs.inputs import Arrivals, Discrete, ScipyDistribution
 
 Distance: TypeAlias = str | Callable[[Any], ArrayLike] | Sequence[Any] | Mapping[str, Any]
 
@@ -73,6 +73,8 @@ def squared_distances(things: Sequence[Any], distance: Distance = "moments") -> 
 def _parameters(thing: Any) -> Any:
     if hasattr(thing, "iloc"):  # a table's row
         return tuple(thing)
+    if isinstance(thing, ScipyDistribution | Arrivals):
+        return thing.rates if isinstance(thing, Arrivals) else thing.parameters
     return astuple(thing) if is_dataclass(thing) and not isinstance(thing, type) else thing
 
 
@@ -88,8 +90,9 @@ def _euclidean(points: Sequence[Any]) -> Array:
 
 
 def _divergences(things: Sequence[Discrete], term: Callable[[Array, Array], Array]) -> Array:
-    support = np.unique(np.concatenate([thing.values for thing in things]))
+    values = np.concatenate([thing.values for thing in things])
+    support, places = np.unique(values, return_inverse=True, axis=0 if values.ndim > 1 else None)
     table = np.zeros((len(things), len(support)))
-    for row, thing in zip(table, things, strict=True):
-        row[support.searchsorted(thing.values)] = thing.probabilities
+    rows = np.repeat(range(len(things)), [len(thing.values) for thing in things])
+    table[rows, places.ravel()] = np.concatenate([thing.probabilities for thing in things])
     return np.maximum([term(row, table).sum(axis=1) for row in table], 0)

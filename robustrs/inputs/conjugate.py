@@ -4,6 +4,8 @@ The default priors carry no scale, so the scenarios do not depend on the units o
 Gelman and others, *Bayesian Data Analysis*, chapters 2 and 3, derives all three.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,6 +15,7 @@ from robustrs.inputs.distributions import (
     NormalDistribution,
     PoissonDistribution,
 )
+from robustrs.inputs.goodness import FITTED_MEAN, FITTED_MEAN_AND_SPREAD, misfit
 from robustrs.inputs.model import InputModel, rows_of
 
 
@@ -34,6 +37,9 @@ class ExponentialPosterior(InputModel):
 
     def plug_in(self) -> ExponentialDistribution:
         return ExponentialDistribution(float(self.data.mean()))
+
+    def _cautions(self, what: str) -> Iterator[str]:
+        return misfit(what, "exponential", self.data, self.plug_in().cdf, FITTED_MEAN)
 
 
 class PoissonPosterior(InputModel):
@@ -60,6 +66,9 @@ class PoissonPosterior(InputModel):
     def plug_in(self) -> PoissonDistribution:
         return PoissonDistribution(float(self.data.mean()))
 
+    def _cautions(self, what: str) -> Iterator[str]:
+        return misfit(what, "Poisson", self.data, self.plug_in().cdf, FITTED_MEAN, step=0.5)
+
 
 class NormalPosterior(InputModel):
     r"""Normal data of unknown mean and variance, under the prior :math:`1 / \sigma^2`.
@@ -83,3 +92,6 @@ class NormalPosterior(InputModel):
 
     def plug_in(self) -> NormalDistribution:
         return NormalDistribution(float(self.data.mean()), float(self.data.std()))
+
+    def _cautions(self, what: str) -> Iterator[str]:
+        return misfit(what, "normal", self.data, self.plug_in().cdf, FITTED_MEAN_AND_SPREAD)

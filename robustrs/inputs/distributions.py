@@ -1,9 +1,11 @@
 """Scenarios: distributions that a simulator draws its input from with ``sample(n, rng)``."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr, pdtr
 
 from robustrs.aligning import aligned, is_labelled
 from robustrs.arrays import Array, Seed
@@ -41,8 +43,33 @@ class Discrete:
         uniform = np.random.default_rng(rng).random(n)
         return self.values[self.probabilities[:-1].cumsum().searchsorted(uniform, side="right")]
 
+    def cdf(self, x: ArrayLike) -> Array:
+        """Return the probability of a draw of at most ``x``."""
+        return np.append(0, self.probabilities.cumsum())[self.values.searchsorted(x, side="right")]
+
     def __repr__(self) -> str:
         return f"Discrete({len(self.values)} values, mean={self.mean:.4g}, sd={self.sd:.4g})"
+
+
+class DiscreteRows(Discrete):
+    """A distribution on the rows of ``values``, shape ``(rows, d)``, in proportion to ``weights``.
+
+    ``sample(n, rng)`` has shape ``(n, d)``, and ``mean`` and ``sd`` have shape ``(d,)``.
+    """
+
+    def __init__(self, values: Array, weights: Array) -> None:
+        self.values, self.probabilities = values, weights / weights.sum()
+
+    @property
+    def mean(self) -> Any:
+        return self.probabilities @ self.values
+
+    @property
+    def sd(self) -> Any:
+        return np.sqrt(self.probabilities @ (self.values - self.mean) ** 2)
+
+    def __repr__(self) -> str:
+        return f"DiscreteRows({len(self.values)} rows of {self.values.shape[1]} values)"
 
 
 @dataclass(frozen=True)
@@ -55,6 +82,10 @@ class ExponentialDistribution:
         """Return independent draws, of shape ``n``."""
         return np.random.default_rng(rng).exponential(self.mean, n)
 
+    def cdf(self, x: ArrayLike) -> Array:
+        """Return the probability of a draw of at most ``x``."""
+        return -np.expm1(-np.maximum(x, 0) / self.mean)
+
 
 @dataclass(frozen=True)
 class PoissonDistribution:
@@ -65,6 +96,10 @@ class PoissonDistribution:
     def sample(self, n: int | tuple[int, ...], rng: Seed = None) -> Array:
         """Return independent draws, of shape ``n``."""
         return np.random.default_rng(rng).poisson(self.mean, n)
+
+    def cdf(self, x: ArrayLike) -> Array:
+        """Return the probability of a draw of at most ``x``."""
+        return np.where(np.less(x, 0), 0, pdtr(np.floor(x), self.mean))
 
 
 @dataclass(frozen=True)
@@ -77,3 +112,7 @@ class NormalDistribution:
     def sample(self, n: int | tuple[int, ...], rng: Seed = None) -> Array:
         """Return independent draws, of shape ``n``."""
         return np.random.default_rng(rng).normal(self.mean, self.sd, n)
+
+    def cdf(self, x: ArrayLike) -> Array:
+        """Return the probability of a draw of at most ``x``."""
+        return ndtr(np.subtract(x, self.mean) / self.sd)

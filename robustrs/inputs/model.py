@@ -1,13 +1,24 @@
 """What every input model offers, and several of them combined."""
 
+import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from robustrs import display
 from robustrs.arrays import Seed
 from robustrs.checks import fits_in_memory, knowing_other_names, whole
+from robustrs.inputs.scipy_distribution import ScipyDistribution, parameter_names
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class InputWarning(UserWarning):
+    """The data disagree with the input model that was made from them."""
 
 
 class InputModel(ABC):
@@ -16,6 +27,7 @@ class InputModel(ABC):
     A subclass writes ``plug_in``, and either ``draw`` or ``sample``.
     """
 
+    is_known = False  # whether it has no uncertainty, so that every scenario is the same
     _rows: Any = None  # pandas' labels of the data, by which two inputs are matched
 
     @knowing_other_names
@@ -39,6 +51,44 @@ class InputModel(ABC):
     def plug_in(self) -> Any:
         """Return the one scenario that takes the data at face value: the likeliest fit."""
 
+    def plot(self) -> "Figure":
+        """Draw the model against its data."""
+        return display.plots.inputs.of_model(self)
+
+    def _cautions(self, what: str) -> Iterator[str]:
+        """Yield a sentence for each way in which the data, called ``what``, reject the model."""
+        yield from ()
+
+    def _warn(self) -> None:
+        for caution in self._cautions("the data"):
+            warnings.warn(caution, InputWarning, stacklevel=3)
+
+
+class Known(InputModel):
+    """An input with no uncertainty: a frozen SciPy distribution, such as ``stats.expon(scale=3)``.
+
+    A verdict and :class:`JointInputs` wrap one in this class. Every scenario is its
+    ``distribution``, which has ``sample(n, rng)``, ``mean`` and ``sd``.
+    """
+
+    is_known = True
+
+    def __init__(self, frozen: Any) -> None:
+        names = parameter_names(frozen.dist)
+        given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+        if np.ndim(low := frozen.support()[0]) or np.isnan(low):
+            raise ValueError(
+                f"The parameters of this {frozen.dist.name} distribution are not valid for an "
+                f"input: {given}. Give one number for each, within the range that SciPy allows."
+            )
+        self.distribution = ScipyDistribution.of(frozen.dist, [given[name] for name in names])
+
+    def draw(self, rng: np.random.Generator) -> ScipyDistribution:
+        return self.distribution
+
+    def plug_in(self) -> ScipyDistribution:
+        return self.distribution
+
 
 class OwnModel(InputModel):
     """A user's own model, which has ``sample`` and ``plug_in`` but is no :class:`InputModel`."""
@@ -61,9 +111,16 @@ class OwnModel(InputModel):
 
 
 def as_model(given: object) -> InputModel | None:
-    """Return ``given`` as an input model, if it has the methods of one."""
+    """Return ``given`` as an input model, if it has the methods of one or is a known input."""
     if isinstance(given, InputModel):
         return given
+    if hasattr(given, "rvs") and hasattr(given, "dist"):
+        return Known(given)
+    if hasattr(given, "rvs") and not hasattr(given, "plug_in"):
+        raise TypeError(
+            "A SciPy input must be a distribution of one variable with its parameters, such as "
+            "stats.gamma(2, scale=3). To estimate them, use Fitted(stats.gamma, data, floc=0)."
+        )
     is_model = all(callable(getattr(given, name, None)) for name in ("sample", "plug_in"))
     return OwnModel(given) if is_model and not isinstance(given, type) else None
 
@@ -83,7 +140,7 @@ class JointInputs(InputModel):
     A scenario has one distribution under each name: ``scenario.service.sample(n, rng)``.
     """
 
-    def __init__(self, **models: InputModel) -> None:
+    def __init__(self, **models: Any) -> None:
         if not models:
             raise ValueError("Name at least one input, as in JointInputs(demand=model).")
         self.models: dict[str, InputModel] = {}

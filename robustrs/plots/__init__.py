@@ -4,7 +4,7 @@
 from robustrs.plots import classic, worst_case, most_probable_best, risk_set, covariates, streaming  # isort: skip  # noqa: F401
 from robustrs.plots import best_m, rounds  # isort: skip  # noqa: F401
 from robustrs import moved
-from robustrs.plots import lecture, verdict
+from robustrs.plots import inputs, lecture, verdict
 from robustrs.plots.charts import bars, comparison_curves, curves
 from robustrs.plots.illustrations import bayes_update, envelope_of_lines, prior_draws, worth_to_each
 from robustrs.plots.risk_set.stills import band, risk_bars, town
@@ -25,9 +25,9 @@ from robustrs.plots.view import View, view_of
 
 __all__ = [
     "View", "ballots", "band", "bars", "bayes_update", "bells", "clouds", "comparison_curves",
-    "curves", "envelope_of_lines", "histograms", "in_order", "intervals", "lecture", "png",
-    "prior_draws", "projector", "promises", "reweighted", "risk_bars", "story_of", "table", "town",
-    "triangle", "verdict", "view_of", "worth_to_each",
+    "curves", "envelope_of_lines", "histograms", "in_order", "inputs", "intervals", "lecture",
+    "png", "prior_draws", "projector", "promises", "reweighted", "risk_bars", "story_of", "table",
+    "town", "triangle", "verdict", "view_of", "worth_to_each",
 ]  # fmt: skip
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from robustrs.arrays import Array, Pair
-from robustrs.inputs import distributions
+from robustrs.inputs import Arrivals, ScipyDistribution, distributions
 
 # A file can name only these, and none of their code is run. `methods` adds its decisions.
 RECORDS: dict[str, type] = {}
@@ -20,6 +20,7 @@ def allow(*kinds: type) -> None:
 
 allow(Pair, SimpleNamespace, distributions.Discrete, distributions.ExponentialDistribution)
 allow(distributions.NormalDistribution, distributions.PoissonDistribution)
+allow(Arrivals, ScipyDistribution, distributions.DiscreteRows)
 
 
 def dump(name: str, things: dict[Any, Any]) -> dict[str, Array]:

@@ -9,8 +9,16 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from robustrs.arrays import Array
-from robustrs.checks import sample
-from robustrs.inputs import BayesianBootstrap, Discrete, InputModel, JointInputs
+from robustrs.checks import numbers, sample
+from robustrs.inputs import (
+    ArrivalProfile,
+    BayesianBootstrap,
+    Discrete,
+    DiscreteRows,
+    Fitted,
+    InputModel,
+    JointInputs,
+)
 from robustrs.inputs.model import as_model, name_of
 from robustrs.labels import plural, written
 from robustrs.storage.values import allow
@@ -27,8 +35,13 @@ class Source(NamedTuple):
 
     @property
     def data(self) -> Array | None:
-        """The observations in their order. A model of the user's own may keep none."""
+        """The observations in their order: numbers, rows, or each day's counts of arrivals.
+
+        A known input has none, and a model of the user's own may keep none.
+        """
         data = getattr(self.model, "data", None)
+        if isinstance(self.model, BayesianBootstrap | ArrivalProfile):
+            return data
         return None if data is None or np.ndim(data) != 1 else np.asarray(data, float)
 
     def beside(self, other: "Source") -> tuple[Array, Array]:
@@ -36,7 +49,7 @@ class Source(NamedTuple):
 
         Rows are matched by pandas' labels. Failing those, columns of one length go by position.
         """
-        one, two = (np.empty(0) if s.data is None else s.data for s in (self, other))
+        one, two = (np.empty(0) if d is None or d.ndim > 1 else d for d in (self.data, other.data))
         rows, others = self.model._rows, other.model._rows
         if rows is not None and others is not None and len(one) and len(two):
             place = {label: k for k, label in enumerate(others)}
@@ -47,16 +60,28 @@ class Source(NamedTuple):
 
     def wobble(self) -> float:
         """Return the sd of the input's mean from one scenario to another."""
-        if isinstance(model := self.model, BayesianBootstrap):
+        if (model := self.model).is_known:
+            return 0
+        if isinstance(model, BayesianBootstrap):
             weights = model.counts + model.concentration
-            return Discrete(model.values, weights).sd / np.sqrt(weights.sum() + 1)
+            means = model.values.reshape(len(weights), -1).mean(axis=1)
+            return Discrete(means, weights).sd / np.sqrt(weights.sum() + 1)
         rng = np.random.default_rng(0)
         return float(np.std([mean_of(model.draw(rng)) for _ in range(1000)]))
 
     def __str__(self) -> str:
-        what = f"a {name_of(self.model)}"
-        if (data := self.data) is not None:
+        model, data = self.model, self.data
+        what = f"known to be {model.plug_in()}" if model.is_known else f"a {name_of(model)}"
+        if isinstance(model, ArrivalProfile):
+            what = (
+                f"{plural(int(model.data.sum()), 'arrival')} in {plural(len(model.data), 'day')}, "
+                f"between the times {written(model.edges[0])} and {written(model.edges[-1])}"
+            )
+        elif data is not None and data.ndim > 1:
+            what = f"{plural(len(data), 'observation')}, each a row of {data.shape[1]} values"
+        elif data is not None:
             what = f"{plural(len(data), 'observation')} with a mean of {written(data.mean())}"
+            what += f", fitted by {model.plug_in()}" if isinstance(model, Fitted) else ""
         return f"{self.name}: {what}" + f", from {self.origin}" * bool(self.origin)
 
 
@@ -133,7 +158,8 @@ def called(name: str) -> str:
 
 def mean_of(distribution: object) -> float:
     """A scenario of the user's own may have no mean, and then counts as never moving."""
-    mean = getattr(distribution, "mean", 0)
+    mean: Any = getattr(distribution, "mean", 0)
+    mean = mean.mean() if isinstance(distribution, DiscreteRows) else mean  # over its columns
     return float(mean) if isinstance(mean, Real) and np.isfinite(float(mean)) else 0
 
 
@@ -145,13 +171,20 @@ def _model(name: str, given: object) -> InputModel:
         raise TypeError(f"{what} are text. To read a file, use read_observations(path).")
     if len(getattr(given, "columns", ())) > 1:
         raise TypeError(
-            f"{what} are a table. Give its columns by name: {{name: table[name].dropna(), …}}."
+            f"{what} are a table. Give its columns by name: {{name: table[name].dropna(), …}}. "
+            "To resample whole rows, use BayesianBootstrap(table)."
         )
     if hasattr(given, "sample") and not hasattr(given, "iloc"):
         raise TypeError(
             f"{what} are one distribution, which leaves no doubt. Give the observations, or a "
-            "model such as ExponentialPosterior(data). Draw a known input inside the simulator. "
-            "An input model of your own needs plug_in() as well as sample(n, rng)."
+            "model such as ExponentialPosterior(data). Give a known input as a frozen SciPy "
+            "distribution, such as stats.norm(10, 2). An input model of your own needs plug_in() "
+            "as well as sample(n, rng)."
+        )
+    if (table := numbers(given, what)).ndim == 2 and min(table.shape) > 1:
+        raise ValueError(
+            f"{what} must be one non-empty column of numbers, but have shape {table.shape}. To "
+            "resample whole rows, use BayesianBootstrap(rows)."
         )
     sample(given, what)  # so that an error names the input
     return BayesianBootstrap(given)  # type: ignore[arg-type]

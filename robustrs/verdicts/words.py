@@ -9,7 +9,7 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.core.chances import percent
-from robustrs.inputs import BayesianBootstrap
+from robustrs.inputs import ArrivalProfile, BayesianBootstrap, Fitted, InputModel
 from robustrs.inputs.model import name_of
 from robustrs.labels import capital, listing, plural, quoted, text_table, written
 from robustrs.verdicts import outlook
@@ -145,10 +145,23 @@ def _settling(verdict: "Verdict", more: float) -> str:
 
 
 def assumptions(sources: Sequence[Source]) -> tuple[str, ...]:
+    def assumed(name: str, model: InputModel) -> str:
+        data = capital(called(name))
+        if model.is_known:
+            return (
+                f"The distribution of {'the input' if name == UNNAMED else name} is known exactly."
+            )
+        if isinstance(model, Fitted):
+            return f"{data} follow a distribution of the {model.family.name} family."
+        if isinstance(model, ArrivalProfile):
+            return (
+                f"{data} follow a Poisson process whose rate is constant within each interval, and "
+                "the same every day." + " One day of data cannot show that." * (len(model.data) < 2)
+            )
+        return f"{data} follow the model {name_of(model)}."
+
     models = [
-        f"{capital(called(own.name))} follow the model {name_of(own.model)}."
-        for own in sources
-        if not isinstance(own.model, BayesianBootstrap)
+        assumed(s.name, s.model) for s in sources if not isinstance(s.model, BayesianBootstrap)
     ]
     unseen = ["A value that was never observed will not occur, or will not matter."]
     return (

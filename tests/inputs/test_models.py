@@ -71,7 +71,7 @@ def test_joint_inputs_are_independent():
         (lambda: rs.BayesianBootstrap([]), "non-empty"),
         (lambda: rs.BayesianBootstrap([1, np.nan]), "nan at position 1"),
         (lambda: rs.BayesianBootstrap(np.ma.array([1, 2], mask=[0, 1])), "position 1"),
-        (lambda: rs.BayesianBootstrap([[1, 2], [3, 4]]), "one non-empty column"),
+        (lambda: rs.BayesianBootstrap([[1, 2, 3, 4]]), "one non-empty column"),
         (lambda: rs.BayesianBootstrap(["a"]), "real numbers"),
         (lambda: rs.BayesianBootstrap([1]).sample(0), "at least 1"),
         (lambda: rs.ExponentialPosterior([1, -1]), "at least 0"),
