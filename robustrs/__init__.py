@@ -41,7 +41,8 @@ from robustrs.runs import (
     start,
     unfinished,
 )
-from robustrs.verdicts import Verdict, VerdictWarning, verdict, verdict_from_table
+from robustrs.verdicts import Verdict, VerdictWarning, load_verdict, verdict, verdict_from_table
+from robustrs.version import __version__ as __version__
 
 __all__ = [
     "IKG", "KG", "KN", "MAWKG", "MKG", "MWKG", "NKG", "NSGS", "OCBA", "SEIU", "SEIUMCB", "SRSI",
@@ -54,8 +55,8 @@ __all__ = [
     "RandomSearch", "Rinott", "RiskSet", "Run", "SquaredExponential", "Step", "StreamingProblem",
     "SubsetSelection", "SuccessiveHalving", "SurfacePrior", "TruncatedNormal", "Uniform", "Verdict",
     "VerdictWarning", "WorstCase", "bechhofer_size", "compare", "comparisons_with_best", "datasets",
-    "load", "normal", "problems", "read_observations", "run", "saved_scenarios", "start",
-    "unfinished", "verdict", "verdict_from_table",
+    "load", "load_verdict", "normal", "problems", "read_observations", "run", "saved_scenarios",
+    "start", "unfinished", "verdict", "verdict_from_table",
 ]  # fmt: skip
 
 

@@ -205,6 +205,12 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def spelt(things: Sequence[object], most: int = 8) -> str:
+    """Write "a, b and c", or "a, b and 7 more"."""
+    texts = [*map(str, things[:most]), *[f"{len(things) - most:,} more"] * (len(things) > most)]
+    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
+
+
 def listing(names: Sequence[str], chosen: Iterable[bool]) -> str:
     """Write the chosen names as a set, with runs of neighbours shortened: "{3, 7 … 12}"."""
     runs = [

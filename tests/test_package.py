@@ -2,9 +2,12 @@ import ast
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+
+import robustrs as rs
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -18,7 +21,7 @@ def test_importing_loads_nothing_heavy():
 LAYERS = (
     "arrays checks aligning labels normal display moved inputs datasets beliefs storage core runs"
 )
-LAYERS += " methods verdicts problems plots widgets course __init__ __main__"
+LAYERS = f"version {LAYERS} methods verdicts problems plots widgets course __init__ __main__"
 
 
 def imported_by(path):
@@ -76,3 +79,8 @@ def test_the_docs_examples_run_as_cells(page, tmp_path, monkeypatch):
 def test_the_docs_links_resolve(page):
     for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
+
+
+def test_the_version_is_that_of_the_package():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    assert rs.__version__ == project["project"]["version"]

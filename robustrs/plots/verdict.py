@@ -1,5 +1,6 @@
-"""A verdict's picture: the means, what each rival may save, and where the doubt comes from."""
+"""A verdict's picture: the means, the savings or the limits, and the sources of the variance."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,30 +12,36 @@ from robustrs.labels import written
 from robustrs.plots.colours import BEFORE, BELIEF, INPUT, RIVAL, TRUTH, Style
 from robustrs.plots.style import STAR, Picture, padded, plain, set_plain, shorten, styled
 from robustrs.verdicts import Verdict, words
+from robustrs.verdicts.constraints import Constraint, limit_in_words
 from robustrs.verdicts.sources import SIMULATION, called
 
-MOST_NAMES = 12  # along the side
+MOST_ROWS, MOST_LIMITS = 12, 2  # there are more rows only if there are more contenders
 
 
 @styled
 def picture(verdict: Verdict) -> Picture:
     """Draw the panels that have something to show. Alternatives go down, as in the table."""
-    count, has_shares = len(verdict.alternatives), len(verdict.shares) > 1
+    rows, has_shares = words.shown(verdict, MOST_ROWS), len(verdict.shares) > 1
     has_shares &= any(verdict.shares.values())
-    heights = [np.clip(0.26 * count, 1.1, 2.3), *[0.25 * len(verdict.shares)] * has_shares]
+    heights = [max(0.23 * len(rows), 1.1), *[0.25 * len(verdict.shares)] * has_shares]
     figure = Picture(sum(heights) + 1.2 + 0.35 * has_shares)
-    layout: Any = [["means", "savings" if count > 1 else "means"], *[["shares"] * 2] * has_shares]
+    limits = [*verdict.constraints.items()][:MOST_LIMITS]
+    top = ["means", *(map(str, range(len(limits))) if limits else ["savings"] * (len(rows) > 1))]
+    layout: Any = [top, *[["shares"] * len(top)] * has_shares]
     axes = figure.subplot_mosaic(layout, height_ratios=heights, gridspec_kw={"wspace": 0.1})
-    keys = _means(axes["means"], verdict)
-    if count > 1:
-        _savings(axes["savings"], verdict)
-        figure.legend(keys.values(), keys, loc="outside upper right", ncols=3)
+    keys = _means(axes["means"], verdict, rows)
+    for k, (name, constraint) in enumerate(limits):
+        _constraint(axes[str(k)], verdict, rows, name, constraint)
+    if "savings" in axes:
+        _savings(axes["savings"], verdict, rows)
+    if len(rows) > 1:
+        figure.legend(keys.values(), keys, loc="outside upper right", ncols=5)
     if has_shares:
         _shares(axes["shares"], verdict)
+    second = "each constrained output" if limits else "how much better than the choice each may be"
     figure.description = " ".join(
         [
-            f"A chart of each mean {verdict.labels.output} with its range, and of how much better "
-            "than the choice each option may be.",
+            f"A chart of each mean {verdict.labels.output} with its interval, and of {second}.",
             *words.headline(verdict),
             words.contest(verdict),
             words.doubt(verdict),
@@ -43,58 +50,92 @@ def picture(verdict: Verdict) -> Picture:
     return figure
 
 
-def _rows(axes: Axes, verdict: Verdict, dots: Array, ends: Array, reach: float) -> dict[str, Any]:
+def _rows(
+    axes: Axes,
+    verdict: Verdict,
+    rows: list[int],
+    dots: Array,
+    ends: Array,
+    span: Array,
+    marks: Sequence[float] = (),
+) -> dict[str, Any]:
     """Draw a dot and a line for each alternative, in the look of its standing.
 
-    A hopeless one must not squeeze the rest, so any beyond ``reach`` of the choice gets an arrow.
+    A hopeless one must not squeeze the rest, so whatever goes beyond the ``span`` gets an arrow.
     """
-    centre = dots[verdict.position]
-    low, high = padded(np.clip([*dots, *ends.ravel()], centre - reach, centre + reach))
-    y, is_in = np.arange(len(dots)), verdict.most_savings >= 0
-    is_choice, size = y == verdict.position, 7 if len(y) <= 20 else 3
-    dot: Style = {"marker": "o", "ms": size, "ls": ""}
-    kinds: list[tuple[str, Array, Style]] = [
-        ("the choice", is_choice, STAR),
-        ("may be the best", is_in & ~is_choice, dot | {"color": RIVAL}),
-        ("ruled out", ~is_in, dot | {"color": BEFORE, "mfc": "white"}),
-    ]
-    keys = {}
-    for name, which, look in kinds:
-        if which.any():
-            axes.hlines(y[which], *ends[which].T, color=look["color"], lw=size / 2.5)
+    y, dots, ends = np.arange(len(rows)), dots[rows], ends[rows]
+    low, high = padded(np.clip([*dots, *ends.ravel(), *marks], *span))
+    dot: Style = {"marker": "o", "ms": 7, "ls": ""}
+    looks: dict[str, Style] = {
+        "the choice": STAR,
+        "contender": dot | {"color": RIVAL},
+        "undecided": dot | {"color": INPUT, "marker": "D", "ms": 6},
+        "does not qualify": dot | {"color": BEFORE, "marker": "x"},
+        "ruled out": dot | {"color": BEFORE, "mfc": "white"},
+    }
+    standings = [words.standing(verdict, i) for i in rows]
+    kinds, keys = np.array([own if own in looks else "contender" for own in standings]), {}
+    for name, look in looks.items():
+        if (which := kinds == name).any():
+            axes.hlines(y[which], *ends[which].T, color=look["color"], lw=2.8)
             keys[name] = axes.plot(dots[which], y[which], **look)[0]
         for edge, arrow, is_beyond in (low, "<", ends[:, 0] < low), (high, ">", ends[:, 1] > high):
-            rows = y[which & is_beyond]
-            axes.plot([edge] * len(rows), rows, arrow, color=look["color"], clip_on=not len(rows))
-    every = -(-len(y) // MOST_NAMES)
-    named = y[verdict.position % every :: every]  # the choice is among them
-    axes.set_yticks(named, [plain(shorten(verdict.labels.alternatives[i], 26)) for i in named])
+            beyond = y[which & is_beyond]
+            axes.plot(
+                [edge] * len(beyond), beyond, arrow, color=look["color"], clip_on=not len(beyond)
+            )
+    axes.set_yticks(y, [plain(shorten(verdict.labels.alternatives[i], 40)) for i in rows])
     axes.set(xlim=(low, high), ylim=(len(y) - 0.3, -0.7))
-    axes.locator_params(axis="x", nbins=5)
+    axes.locator_params(axis="x", nbins=5 - (len(verdict.constraints) > 1))
     return keys
 
 
-def _means(axes: Axes, verdict: Verdict) -> dict[str, Any]:
-    labels, title = verdict.labels, f"Each mean, with its {words.level(verdict)} range"
-    names = {"xlabel": shorten(labels.output, 36), "ylabel": shorten(labels.alternative, 16)}
-    set_plain(axes, title=title, **names)
-    own = np.ptp(verdict.ranges[verdict.position])
-    return _rows(axes, verdict, verdict.means, verdict.ranges, max(2 * own, _reach(verdict)))
+def _span(centre: float, reach: float) -> Array:
+    return centre + np.array([-reach, reach])
 
 
 def _reach(verdict: Verdict) -> float:
-    behind = np.sort(-verdict.savings)
-    return 3 * max(verdict.regret_bound, *behind[:2]) or behind[-1]
+    gaps = np.sort(np.abs(verdict.savings))
+    undecided = (own.saving for own in verdict.undecided)
+    return 3 * max(verdict.regret_bound or 0, *gaps[:2], *undecided) or gaps[-1]
 
 
-def _savings(axes: Axes, verdict: Verdict) -> None:
+def _means(axes: Axes, verdict: Verdict, rows: list[int]) -> dict[str, Any]:
+    labels, centre = verdict.labels, verdict._centre
+    left_out = len(verdict.alternatives) - len(rows)
+    title = f"Means, with {words.level(verdict)} intervals"
+    side = shorten(labels.alternative, 30) + f"\n({left_out:,} more not shown)" * (left_out > 0)
+    set_plain(axes, title=title, xlabel=shorten(labels.output, 36), ylabel=side)
+    widths = np.ptp(verdict.ranges, axis=1)
+    reach = max(2 * widths[centre], _reach(verdict)) if widths[rows].any() else np.inf
+    return _rows(
+        axes, verdict, rows, verdict.means, verdict.ranges, _span(verdict.means[centre], reach)
+    )
+
+
+def _savings(axes: Axes, verdict: Verdict, rows: list[int]) -> None:
     savings, bound = verdict.savings, verdict.regret_bound
-    _rows(axes, verdict, savings, np.column_stack([savings, verdict.most_savings]), _reach(verdict))
+    ends = np.column_stack([savings, np.minimum(verdict.most_savings, bound * verdict._is_open)])
+    _rows(axes, verdict, rows, savings, ends, _span(0, _reach(verdict)))
     axes.axvline(0, color=BEFORE, lw=1, zorder=0)
     axes.axvline(bound, color=TRUTH, lw=1.2, ls="--")
     axes.tick_params(labelleft=False)
-    title = f"Dashed: the bound, {written(bound)}"
+    title = f"Dashed: the regret bound, {written(bound)}"
     set_plain(axes, title=title, xlabel="how much better than the choice")
+
+
+def _constraint(axes: Axes, verdict: Verdict, rows: list[int], name: str, own: Constraint) -> None:
+    limits = [end for end in own.limits if np.isfinite(end)]
+    near = [
+        *limits,
+        *own.ranges[[verdict._centre, *(one.position for one in verdict.undecided)]].ravel(),
+    ]
+    span = _span((min(near) + max(near)) / 2, 1.5 * np.ptp(near) or np.inf)
+    _rows(axes, verdict, rows, own.means, own.ranges, span, limits)
+    for limit in limits:
+        axes.axvline(limit, color=TRUTH, lw=1.2, ls="--")
+    axes.tick_params(labelleft=False)
+    set_plain(axes, title=f"Dashed: {limit_in_words(*own.limits)}", xlabel=shorten(str(name), 30))
 
 
 def _shares(axes: Axes, verdict: Verdict) -> None:
@@ -104,5 +145,5 @@ def _shares(axes: Axes, verdict: Verdict) -> None:
         text = plain(f" {percent(share)}: {shorten(called(name), 32)} ")
         inside: Style = {"ha": "right", "color": "white" if name == SIMULATION else TRUTH}
         axes.text(share, -row, text, va="center_baseline", **inside if share > 0.5 else {})
-    axes.set(title="Where the doubt comes from", xlim=(0, 1), xticks=[], yticks=[])
+    axes.set(title="Where the variance comes from", xlim=(0, 1), xticks=[], yticks=[])
     axes.spines.bottom.set_visible(False)

@@ -1,4 +1,4 @@
-"""The file of a saved run: a zip of NumPy arrays and one JSON header, with no pickle."""
+"""The file of a saved run or verdict: a zip of NumPy arrays and one JSON header, with no pickle."""
 
 import json
 import math
@@ -6,10 +6,10 @@ import os
 import uuid
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,18 @@ from robustrs.checks import fits_in_memory
 
 FORMAT, VERSION = "robustrs run", 2
 NEEDED = {"seed", "options", "problem", "policy", "policy name", "criterion"}  # in the header
+
+
+class Kind(NamedTuple):
+    """A file's ``format``, its newest ``version``, what users call it, and its header's keys."""
+
+    format: str
+    version: int
+    noun: str
+    needed: Set[str]
+
+
+RUN = Kind(FORMAT, VERSION, "run", NEEDED)
 
 
 @contextmanager
@@ -37,14 +49,17 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
         draft.unlink(missing_ok=True)
 
 
-def write(path: FilePath, header: dict[str, Any], arrays: dict[str, Any]) -> None:
-    text = json.dumps({"format": FORMAT, "version": VERSION} | header)
+def write(path: FilePath, header: dict[str, Any], arrays: dict[str, Any], kind: Kind = RUN) -> None:
+    text = json.dumps({"format": kind.format, "version": kind.version} | header)
     with replacing(path) as file:
         np.savez_compressed(file, header=np.frombuffer(text.encode(), np.uint8), **arrays)
 
 
-def read(path: FilePath) -> tuple[dict[str, Any], dict[str, Array]]:
-    foreign = ValueError(f"{path} is not a saved run. Give a file written by run.save(path).")
+def read(path: FilePath, kind: Kind = RUN) -> tuple[dict[str, Any], dict[str, Array]]:
+    foreign = ValueError(
+        f"{path} is not a saved {kind.noun}. Give a file written by {kind.noun}.save(path)."
+    )
+    versions = range(1, kind.version + 1)
     with Path(path).expanduser().open("rb") as file:
         if not b"PK\x03\x04".startswith(file.read(4)):
             raise foreign
@@ -55,14 +70,14 @@ def read(path: FilePath) -> tuple[dict[str, Any], dict[str, Array]]:
                 size = sum(entry.file_size for entry in archive.infolist())
                 fits_in_memory(3 * size / 8, f"Opening {path}", "Open it on a larger computer.")
                 header = json.loads(_array(archive, "header.npy").tobytes())
-                if not isinstance(header, dict) or header.get("format") != FORMAT:
+                if not isinstance(header, dict) or header.get("format") != kind.format:
                     raise foreign
-                if not {*header} >= NEEDED and header.get("version") in range(1, VERSION + 1):
+                if not {*header} >= kind.needed and header.get("version") in versions:
                     raise zipfile.BadZipFile("its header is not complete")
-                if (version := header.get("version")) not in range(1, VERSION + 1):
+                if (version := header.get("version")) not in versions:
                     raise ValueError(
                         f"{path} has format {version}, and this robustrs reads up to "
-                        f"{VERSION}. Upgrade robustrs."
+                        f"{kind.version}. Upgrade robustrs."
                     )
                 if archive.testzip():
                     raise zipfile.BadZipFile("a checksum is wrong")

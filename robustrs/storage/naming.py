@@ -9,7 +9,7 @@ import os
 import re
 import warnings
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import Enum
 from functools import partial
 from numbers import Real
@@ -28,7 +28,11 @@ DEPTH, MOST = 4, 50  # how far, and at how many parts, a description looks
 def names_in(problem: Any) -> dict[str, list[str]]:
     """Return a name for each of a problem's alternatives and scenarios."""
     parts = {part: getattr(problem, part, ()) for part in ("alternatives", "scenarios")}
-    return {part: [*map(_name, things)] for part, things in parts.items()}
+    return {part: names_of(things) for part, things in parts.items()}
+
+
+def names_of(things: Iterable[Any]) -> list[str]:
+    return [*map(_name, things)]
 
 
 def check_names(saved: dict[str, list[str]], problem: Any, path: FilePath) -> None:
@@ -43,7 +47,7 @@ def check_names(saved: dict[str, list[str]], problem: Any, path: FilePath) -> No
                     f"The run in {path} had its {part} {how}. List them as they were, since its "
                     "outputs are stored by position."
                 )
-    opaque = [one for one in problem.alternatives if not _is_plain(one)]
+    opaque = [one for one in problem.alternatives if not is_plain(one)]
     are_distinct = len({*map(_name, opaque)}) == len({*map(id, opaque)})
     are_the_same = saved.get("alternatives") == now["alternatives"]
     if len(opaque) > 1 and not (are_the_same and are_distinct):
@@ -54,7 +58,7 @@ def check_names(saved: dict[str, list[str]], problem: Any, path: FilePath) -> No
         )
 
 
-def _is_plain(thing: Any) -> bool:
+def is_plain(thing: Any) -> bool:
     """Return whether the problem's fingerprint, which every file has, covers this thing."""
     return None not in marks(thing) or thing is None
 

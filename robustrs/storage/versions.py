@@ -4,11 +4,12 @@ import platform
 from importlib.metadata import PackageNotFoundError, version
 
 from robustrs.inputs import BayesianBootstrap, NormalPosterior, PoissonPosterior
+from robustrs.version import __version__
 
 
 def versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {
-        name: _version(name) for name in ("robustrs", "numpy", "scipy")
+    return {"python": platform.python_version(), "robustrs": __version__} | {
+        name: _version(name) for name in ("numpy", "scipy")
     }
 
 

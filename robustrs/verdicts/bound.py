@@ -9,9 +9,12 @@ from scipy.special import ndtri, stdtrit
 
 from robustrs.arrays import Array
 from robustrs.checks import probability
+from robustrs.core.chances import wins
 from robustrs.verdicts.doubt import Doubt
 
 LARGEST = 1e150  # an output whose square is still a float
+ROOM = 0.6  # above the scenarios that were drawn, in interquartile ranges of the choice's loss
+ENOUGH = 50  # scenarios, for what happens in none of them to count as implausible
 
 
 def checked_confidence(confidence: float) -> float:
@@ -52,15 +55,41 @@ def margins(doubt: Doubt, confidence: float, chains: int) -> Array:
     return max(z, -stdtrit(chains - 1, risk / parts)) * doubt.sd
 
 
-def ceilings(losses: Array, choice: int, confidence: float) -> Array:
-    """Return the most to believe of each saving, ``(M,)``, from the scenarios' ``(K, M)`` losses.
+def ceilings(doubt: Doubt, own: Array, confidence: float, chains: int) -> Array:
+    """Return the most to believe of each saving, ``(M,)``, however skewed it is.
 
     A rival that risks a disaster has a huge sd, all on the losing side, and its margin might credit
-    it with a negative cost. So it may save no more than it would at its best against the choice in
-    a bad scenario, unless some scenario has shown more.
+    it with a negative cost. Its ceiling is a quantile of its own savings instead, at the one rank
+    at which all the rivals' hold together with the confidence.
+
+    A quantile alone holds too seldom when data are few. So it is raised where the chains are few,
+    and by a part of the spread of the choice's ``own`` losses in the scenarios, ``(K,)``.
     """
-    at_its_best = np.quantile(losses[:, choice], confidence) - losses.min(axis=0)
-    return np.maximum(at_its_best, (losses[:, [choice]] - losses).max(axis=0))
+    savings, spread = doubt.mean + doubt.deviations, doubt.deviations.std(axis=0, ddof=1)
+    ordered, ranks = np.sort(savings, axis=0), savings.argsort(axis=0).argsort(axis=0)
+    highest = ranks[:, doubt.sd > 0].max(axis=1, initial=0)
+    top = ordered[int(np.quantile(highest, confidence, method="higher"))]
+    top = top + np.maximum(top - ordered[3 * (len(ordered) - 1) // 4], 0) * 4 / chains
+    without_noise = np.minimum(doubt.sd / np.where(spread > 0, spread, np.inf), 1)
+    top = np.where((top > 0) & (spread > 0), top * without_noise, top)
+    return top + ROOM * np.ptp(np.quantile(own, [0.25, 0.75]))
+
+
+def is_plausible(doubt: Doubt, bound: float) -> Array:
+    """Return which rivals may be the best, ``(M,)``, as far as the scenarios show.
+
+    One that is worse than the choice in all of them may not. Nor may one that is hardly ever the
+    best and loses many times the ``bound`` on average: where it wins, another wins by more.
+    """
+    savings = doubt.mean + doubt.deviations
+    is_remote = (wins(-savings).mean(axis=0) < 0.01) & (doubt.mean < -10 * bound)
+    return ((savings.max(axis=0) >= 0) & ~is_remote) | (len(savings) < ENOUGH)
+
+
+def widened(doubt: Doubt, level: float, chains: int, fewest: int | None) -> Array:
+    """Return what the true means may be, ``(K, M)``, with the widening of :func:`ranges`."""
+    spread = _spread(doubt, level, fewest) * _widening(max(level, 0.6), chains)
+    return doubt.mean + doubt.standardised * spread
 
 
 def ranges(doubt: Doubt, confidence: float, chains: int, fewest: int | None) -> Array:
@@ -70,14 +99,18 @@ def ranges(doubt: Doubt, confidence: float, chains: int, fewest: int | None) -> 
     the ranges are widened to Student's for the ``fewest`` data behind any bootstrap.
     """
     tail, seen = (1 - confidence) / 2, doubt.deviations
-    spread = doubt.sd
-    if fewest and fewest > 1:
-        spread = spread * np.sqrt((fewest + 1) / (fewest - 1)) * _widening(1 - tail, fewest)
+    spread = _spread(doubt, 1 - tail, fewest)
     if len(seen) * tail < 2.5:
         return doubt.mean[:, None] + np.outer(spread, [1, -1]) * stdtrit(chains - 1, tail)
     ends = np.quantile(doubt.standardised, [tail, 1 - tail], axis=0) * _widening(1 - tail, chains)
     # No further than any scenario went, or a cost that is skewed could be given a negative end.
     return (doubt.mean + np.clip(ends * spread, seen.min(axis=0), seen.max(axis=0))).T
+
+
+def _spread(doubt: Doubt, level: float, fewest: int | None) -> Array:
+    if not fewest or fewest == 1:
+        return doubt.sd
+    return doubt.sd * np.sqrt((fewest + 1) / (fewest - 1)) * _widening(max(level, 0.6), fewest)
 
 
 def _widening(level: float, count: int) -> float:

@@ -1,6 +1,10 @@
-"""From a study's outputs to its verdict: choose, take the doubt apart, and bound the regret."""
+"""From a study's outputs to its verdict: choose, take the errors apart, and bound the regret.
 
-from collections.abc import Iterator
+``outputs`` are laid out as :mod:`robustrs.verdicts.screening` says. Alternatives that have equally
+many chains are analysed together, as a *group*.
+"""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,54 +12,160 @@ from robustrs.arrays import Array, as_loss
 from robustrs.core import Problem
 from robustrs.labels import Labels
 from robustrs.methods.variation import differing, has_hardly_varied
-from robustrs.verdicts import bound, cautions, randomness, words
-from robustrs.verdicts.doubt import doubt_in, shares_of
+from robustrs.verdicts import bound, cautions, constraints, randomness, screening, words
+from robustrs.verdicts.constraints import Constraint, Goal, Undecided
+from robustrs.verdicts.doubt import Doubt, doubt_in, shares_of
 from robustrs.verdicts.result import Verdict
-from robustrs.verdicts.sources import SIMULATION, Inputs
+from robustrs.verdicts.sources import Inputs
 
 
 def judge(
-    outputs: Array, pulls: Array, problem: Problem, inputs: Inputs, confidence: float
+    outputs: Sequence[Array],
+    pulls: Array,
+    problem: Problem,
+    inputs: Inputs,
+    goal: Goal,
+    confidence: float,
 ) -> Verdict:
-    """``outputs`` and ``pulls`` are laid out as :mod:`robustrs.verdicts.doubt` says."""
-    chains = len(outputs)
-    levels = doubt_in(outputs, pulls)
-    choice = int(as_loss(levels.mean, problem.maximize).argmin())
-    savings = bound.savings_over(as_loss(outputs, problem.maximize), choice)
-    doubt, amounts = doubt_in(savings, pulls), inputs.amounts(outputs.size)
-    shares = shares_of(doubt if len(problem.alternatives) > 1 else levels)
-    losses = as_loss(levels.mean + levels.deviations, problem.maximize)
-    room = np.maximum(bound.ceilings(losses, choice, confidence) - doubt.mean, 0)
-    scenarios, sources = len(doubt.deviations), inputs.sources
+    have = np.array([*map(len, outputs)])
+    amounts = inputs.amounts(sum(own[..., 0].size for own in outputs))
+    means, ranges, variances, feasibility = _levels(outputs, pulls, inputs, goal, confidence)
+    is_screened = screening.hopeless(outputs, goal) & (have < have.max())
+    qualifies = feasibility >= goal.feasible_with
+    losses = as_loss(means[:, 0], goal.maximize)
+    has_choice = bool((is_open := qualifies & ~is_screened).any())
+    choice = int(np.where(is_open, losses, np.inf).argmin())
+    choice = choice if has_choice else constraints.nearest(feasibility, goal.excess(means[:, 1:]))
+    is_open[choice] = True
+
+    # Each is compared with the choice on the chains that they share.
+    (savings, margins), is_plausible = np.zeros((2, len(have))), np.ones(len(have), bool)
+    possible = np.zeros((have[choice] * outputs[0].shape[1], len(have)))
+    for members, chains in _groups(np.minimum(have, have[choice]), is_open):
+        own = as_loss(_stacked(outputs, [choice, *members], chains, 0), goal.maximize)
+        differences = bound.savings_over(own, 0)[:, :, 1:]
+        doubt = doubt_in(differences, pulls[:chains])
+        ceilings = bound.ceilings(doubt, own[:, :, 0].mean(axis=-1), confidence, chains)
+        room = np.maximum(ceilings - doubt.mean, 0)
+        savings[members] = doubt.mean
+        margins[members] = np.minimum(bound.margins(doubt, confidence, chains), room)
+        # Rescaling must not credit a rival that has a cliff with a saving that it cannot make.
+        most = doubt.mean + np.maximum(doubt.deviations.max(axis=0), margins[members])
+        possible[:, members] = np.resize(
+            np.minimum(doubt.truths, most), (len(possible), len(members))
+        )
+        if choice in members:
+            is_plausible[members] = bound.is_plausible(doubt, (savings + margins)[members].max())
+            close = doubt if members[1:] else doubt_in(own[:, :, 1:], pulls[:chains])
+            warnings = [*_rarities(own, differences, members, choice, problem.labels)]
+    if goal.limits and not np.ptp(outputs[choice][..., 0]):  # wages, say, are fixed by design
+        limited, name = outputs[choice][..., 1], problem.labels.row(choice)
+        warnings = [*randomness.about_constants(limited, name)] if np.ptp(limited) else []
+    savings = np.where(is_open, np.minimum(savings, 0), savings)  # above it only by rounding
+
+    gains = losses[choice] - losses if has_choice else np.zeros(len(have))
+    open_questions = [
+        constraints.undecided(
+            i, gains[i], means[i, 1:], dict(zip(amounts, variances[:, i, 1:], strict=True)), goal
+        )
+        for i in goal.in_doubt(feasibility, gains if has_choice else None)
+    ]
+    shares = _shares(close, open_questions, has_rivals=has_choice and is_open.sum() > 1)
+    is_open &= has_choice
     return Verdict(
         problem.alternatives,
-        problem.labels.on_one_line(),
-        problem.maximize,
+        problem.labels,
+        goal.maximize,
         confidence,
-        position=choice,
-        means=levels.mean,
-        ranges=bound.ranges(levels, confidence, chains, inputs.fewest),
-        savings=np.minimum(doubt.mean, 0),  # but for rounding, none is above
-        margins=np.minimum(bound.margins(doubt, confidence, chains), room),
-        possible_savings=doubt.truths,
+        position=choice if has_choice else None,
+        means=means[:, 0],
+        ranges=ranges[:, 0],
+        savings=savings,
+        margins=margins,
+        possible_savings=possible,
         shares=dict(zip(amounts, shares.tolist(), strict=True)),
         amounts=amounts,
-        data=(
-            *map(str, sources),
-            f"{SIMULATION}: {outputs.size:,} replications, under {scenarios:,} scenarios",
-        ),
-        cautions=(
-            *cautions.about_inputs(sources),
-            *_rarities(outputs, savings, choice, problem.labels),
-        ),
-        assumptions=words.assumptions(sources),
+        data=(*map(str, inputs.sources), words.of_study(outputs)),
+        cautions=(*cautions.about_inputs(inputs.sources), *warnings),
+        assumptions=words.assumptions(inputs.sources),
+        feasible_with=goal.feasible_with,
+        constraints={
+            name: Constraint(limits, means[:, c], ranges[:, c])
+            for c, (name, limits) in enumerate(goal.limits.items(), 1)
+        },
+        undecided=tuple(open_questions),
+        _feasibility=feasibility,
+        _is_open=is_open,
+        _is_plausible=is_plausible,
+        _reference=choice,
+        _sources=inputs.sources,
     )
 
 
-def _rarities(outputs: Array, savings: Array, choice: int, labels: Labels) -> Iterator[str]:
-    own = outputs[:, :, choice].ravel()
+def _groups(chains: Array, kinds: Array) -> Iterator[tuple[list[int], int]]:
+    groups: dict[tuple[int, bool], list[int]] = {}
+    for i, key in enumerate(zip(chains.tolist(), kinds.tolist(), strict=True)):
+        groups.setdefault(key, []).append(i)
+    return ((members, length) for (length, _), members in groups.items())
+
+
+def _stacked(outputs: Sequence[Array], members: list[int], chains: int, output: int) -> Array:
+    """Return one output of some alternatives, as :mod:`robustrs.verdicts.doubt` lays it out."""
+    return np.stack([outputs[i][:chains, :, :, output] for i in members], axis=2)
+
+
+def _levels(
+    outputs: Sequence[Array], pulls: Array, inputs: Inputs, goal: Goal, confidence: float
+) -> tuple[Array, Array, Array, Array]:
+    """Return the outputs' means ``(M, 1 + C)``, their ranges and variances, and the feasibility."""
+    have, size = np.array([*map(len, outputs)]), (len(outputs), len(goal.names))
+    means, ranges = np.zeros(size), np.zeros((*size, 2))
+    variances, feasibility = np.zeros((outputs[0].shape[1], *size)), np.ones(len(have))
+    for members, chains in _groups(have, have):
+        truths = []
+        for c in range(size[1]):
+            doubt = doubt_in(_stacked(outputs, members, chains, c), pulls[:chains])
+            doubt = doubt._replace(mean=doubt.mean + _correction(outputs, members, chains, c))
+            means[members, c] = doubt.mean
+            ranges[members, c] = bound.ranges(doubt, confidence, chains, inputs.fewest)
+            variances[:, members, c] = np.vstack([doubt.simulation, doubt.inputs])
+            truths.append(bound.widened(doubt, goal.feasible_with, chains, inputs.fewest))
+        feasibility[members] = goal.feasibility(np.stack(truths, axis=-1)[..., 1:])
+    return means, ranges, variances, feasibility
+
+
+def _correction(outputs: Sequence[Array], members: list[int], chains: int, output: int) -> Array:
+    """The first few scenarios may have been busy or quiet ones, as a longer run shows.
+
+    So that run serves as a control variate, with a coefficient between 0 and 1.
+    """
+    guide = max(outputs, key=len)[..., output].mean(axis=(1, 2))
+    own = _stacked(outputs, members, chains, output).mean(axis=(1, 3))
+    if chains == len(guide) or not np.ptp(early := guide[:chains] - guide[:chains].mean()):
+        return np.zeros(len(members))
+    slope = np.clip(early @ (own - own[0]) / (early @ early), 0, 1)
+    return slope * (guide.mean() - guide[:chains].mean())
+
+
+def _shares(close: Doubt, open_questions: list[Undecided], has_rivals: bool) -> Array:
+    """Weigh the regret among those that qualify against what the undecided might save."""
+    shares = shares_of(close)
+    if not open_questions:
+        return shares
+    # An undecided saving is an even bet, and is set beside the expected regret.
+    stakes = np.array([own.saving or 1 for own in open_questions])
+    parts = stakes @ [[*own.shares.values()] for own in open_questions] / stakes.sum()
+    shares = has_rivals * close.truths.max(axis=1).mean() * shares + stakes.max() / 2 * parts
+    return shares / (shares.sum() or 1)
+
+
+def _rarities(
+    losses: Array, savings: Array, members: list[int], choice: int, labels: Labels
+) -> Iterator[str]:
+    own = losses[:, :, 0].ravel()
     events = differing(np.moveaxis(savings, 2, 0).reshape(-1, len(own)))
-    is_rare = (events > 0) & has_hardly_varied(events, len(own))
+    is_rare = np.zeros(len(labels.alternatives), bool)
+    is_rare[members] = (events > 0) & has_hardly_varied(events, len(own))
     yield from cautions.about_outputs(own, is_rare, choice, labels)
     if not has_hardly_varied(differing(own), len(own)):  # which has just been said
-        yield from randomness.about_constants(outputs[:, :, choice], labels.row(choice))
+        yield from randomness.about_constants(losses[:, :, 0], labels.row(choice))

@@ -4,10 +4,11 @@ import base64
 from collections.abc import Iterable
 from datetime import datetime
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from robustrs import display
 from robustrs.verdicts import words
+from robustrs.version import __version__
 
 if TYPE_CHECKING:
     from robustrs.verdicts.result import Verdict
@@ -20,18 +21,23 @@ h2 { font-size: 1.1em; margin: 1.4em 0 0.3em; } ul { margin: 0.3em 0; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.15em 0.7em; text-align: right; border-bottom: 1px solid #ddd; }
 small { display: block; color: #555; } img, tr { break-inside: avoid; }
+.notes { white-space: pre-line; } @media print { .screen { display: none; } }
 """
 WARNING = "border-left: 4px solid #D55E00; padding-left: 0.7em"
 PICTURE = (
-    "On the left, a dot is an option's estimated mean, and its line shows where the true mean "
-    "probably lies. On the right, a dot is how much better the option looks than the choice, so it "
-    "is negative. Its line reaches as far as it may truly be better, and the furthest reach is the "
-    "bound. An arrow goes on beyond the chart."
+    "On the left, a dot is an alternative's estimated mean, and its line is an interval for the "
+    "true mean. An arrow means that the line goes on beyond the chart. "
 )
+SAVINGS = (
+    "On the right, a dot is how much better the alternative looks than the choice, so it is "
+    "negative. Its line reaches as far as it may truly be better. The furthest reach "
+    "is the bound on the regret, which is what the choice loses against the best."
+)
+LIMITS = "On the right is the same for each constrained output, with its limit as a dashed line."
 COLUMNS = (
-    "Decide by the last column, which compares each option with the choice directly. An option can "
-    "be ruled out though its range overlaps the choice's: two means may each be unsure while it is "
-    "clear which is better."
+    "Decide by the last column, which compares each alternative with the choice directly. One can "
+    "be ruled out although its interval overlaps the choice's: two means may each be uncertain "
+    "while their difference is clear."
 )
 RELOAD = "If you have made a newer one, reload this page (in JupyterLab, with the button above)."
 TERMS = (
@@ -40,22 +46,28 @@ TERMS = (
 )
 
 
-def whole(verdict: "Verdict") -> str:
+def whole(verdict: "Verdict", title: str = "", notes: str = "") -> str:
     """Return a page that loads nothing and runs nothing."""
-    (choose, promise), has_rivals = words.headline(verdict), len(verdict.alternatives) > 1
+    (choose, guarantee), has_rivals = words.headline(verdict), len(verdict.alternatives) > 1
+    steps, inputs = words.next_steps(verdict), display.plots.inputs.picture(verdict._sources)
+    contest = words.contest(verdict)
+    seed = "" if verdict.seed is None else f", with rng={verdict.seed}"
+    made = f"Made on {datetime.now():%Y-%m-%d at %H:%M:%S} by robustrs {__version__}{seed}."
     body = [
-        _tag("h1", choose),
-        _tag("p", f"{promise} {words.contest(verdict)}"),
-        _tag("small", f"Made on {datetime.now():%Y-%m-%d at %H:%M:%S}. {RELOAD}"),
-        _tag("p", words.doubt(verdict)),
+        _tag("h1", title or choose),
+        f"<p>{_tag('b', choose) * bool(title)} {escape(guarantee)} {escape(contest)}</p>",
+        f'<small>{made} <span class="screen">{RELOAD}</span></small>',
+        *(f'<p class="notes">{escape(own)}</p>' for own in notes.strip().split("\n\n") if own),
         *_evidence(verdict),
-        *[_tag("small", PICTURE)] * has_rivals,
-        _tag("h2", "The options"),
+        _tag("small", PICTURE + (LIMITS if verdict.constraints else SAVINGS * has_rivals)),
+        _tag("p", words.doubt(verdict)),
+        _tag("h2", "The alternatives"),
         _table(verdict, None),
-        *[_tag("p", COLUMNS), _tag("h2", "What more would buy")] * has_rivals,
-        _list(words.next_steps(verdict)),
+        *[_tag("p", COLUMNS)] * (has_rivals and verdict.position is not None),
+        *[_tag("h2", "What more data would achieve"), _list(steps)] * bool(steps),
         _tag("h2", "What this was made from"),
         _list(verdict.data),
+        *([_image(inputs)] if inputs else []),
         *[_tag("p", words.reading(verdict))] * bool(verdict.reading),
         *[_tag("small", TERMS)] * (verdict.more_replications is None),
         _tag("h2", "What it assumes"),
@@ -64,16 +76,16 @@ def whole(verdict: "Verdict") -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"{_tag('title', choose)}<style>{STYLE}</style></head>\n"
+        f"{_tag('title', title or choose)}<style>{STYLE}</style></head>\n"
         "<body><main>\n" + "\n".join(body) + "\n</main></body></html>\n"
     )
 
 
 def in_notebook(verdict: "Verdict") -> str:
     """Return the same in brief, with the table and the assumptions folded."""
-    choose, promise = words.headline(verdict)
+    choose, guarantee = words.headline(verdict)
     body = [
-        f"<p>{_tag('b', choose)} {escape(promise)} {escape(words.contest(verdict))}</p>",
+        f"<p>{_tag('b', choose)} {escape(guarantee)} {escape(words.contest(verdict))}</p>",
         *_evidence(verdict),
         _tag("p", " ".join([words.doubt(verdict), *words.next_steps(verdict)])),
         _tag("p", f"Made from {'; '.join(verdict.data)}. {words.reading(verdict)}".strip()),
@@ -88,13 +100,16 @@ def in_notebook(verdict: "Verdict") -> str:
 
 
 def _evidence(verdict: "Verdict") -> list[str]:
-    figure = verdict.plot()
+    warnings = (
+        f'<p style="{WARNING}"><b>Warning.</b> {escape(own)}</p>' for own in verdict.cautions
+    )
+    return [*warnings, _image(verdict.plot())]
+
+
+def _image(figure: Any) -> str:
     png = base64.b64encode(display.plots.png(figure)).decode()
-    return [
-        *(f'<p style="{WARNING}"><b>Warning.</b> {escape(own)}</p>' for own in verdict.cautions),
-        f'<img alt="{escape(repr(figure))}" style="max-width: 100%" '
-        f'src="data:image/png;base64,{png}">',
-    ]
+    source = f"data:image/png;base64,{png}"
+    return f'<img alt="{escape(repr(figure))}" style="max-width: 100%" src="{source}">'
 
 
 def _table(verdict: "Verdict", most: int | None) -> str:

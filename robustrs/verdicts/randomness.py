@@ -7,7 +7,7 @@ it draws from a generator of its own     a call cannot be repeated: :func:`calls
 =======================================  ==========================================================
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import fdtri
@@ -26,9 +26,11 @@ IGNORES_RNG = (
 )
 
 
-def check_fresh(outputs: Array) -> None:
-    """Refuse a simulator whose noise is the same in every chain, by an analysis of variance."""
-    some = outputs[:, 0, :: 1 + outputs.shape[2] // 4]
+def check_fresh(some: Array) -> None:
+    """Refuse a simulator whose noise is the same in every chain, by an analysis of variance.
+
+    ``some`` has a few alternatives' outputs in each chain's first scenario, ``(G, M, R)``.
+    """
     noise = (some - some.mean(axis=-1, keepdims=True)) / (np.abs(some).max() or 1)
     (chains, _, n), shared = noise.shape, noise.mean(axis=0)
     alike, own = np.sum(shared**2, axis=-1), np.sum((noise - shared) ** 2, axis=(0, 2)) / chains
@@ -49,19 +51,20 @@ def about_constants(own: Array, name: str) -> Iterator[str]:
         )
 
 
-def calls_to_repeat(outputs: Array, budget: int) -> list[tuple[int, int, int]]:
+def calls_to_repeat(outputs: Sequence[Array], left: int, budget: int) -> list[tuple[int, int, int]]:
     """Return the calls to make again, as ``(chain, 0, alternative)``, with the budget that is left.
 
     A call whose outputs vary is the likeliest to show another generator. The alternatives are
     spread over the list, since only some of them may use it.
     """
-    n, spread = outputs.shape[-1], np.ptp(outputs[:, 0], axis=-1)
-    varying = np.flatnonzero(spread.any(axis=0))
-    most = min((budget - outputs.size) // n, max(FEW_CALLS, int(SHARE * budget) // n), len(varying))
+    n, spreads = outputs[0].shape[2], [np.ptp(own[:, 0], axis=1).max(axis=-1) for own in outputs]
+    varying = np.flatnonzero([own.any() for own in spreads])
+    most = min(left // n, max(FEW_CALLS, int(SHARE * budget) // n), len(varying))
     chosen = varying[np.linspace(len(varying) - 1, 0, most).round().astype(int)]
-    return [(int(spread[:, i].argmax()), 0, int(i)) for i in chosen]
+    return [(int(spreads[i].argmax()), 0, int(i)) for i in chosen]
 
 
 def differ(first: Array, again: Array) -> bool:
     """Return whether two calls differ by more than the rounding of a sum in another order."""
-    return bool(np.abs(first - again).max() > 1e-6 * np.ptp(first) + 1e-12 * np.abs(first).max())
+    rounding = 1e-6 * np.ptp(first, axis=0) + 1e-12 * np.abs(first).max(axis=0)
+    return bool((np.abs(first - again) > rounding).any())

@@ -130,9 +130,18 @@ class Inputs(InputModel):
         models = (source.model for source in self.sources)
         return min((len(m.data) for m in models if isinstance(m, BayesianBootstrap)), default=None)
 
+    @property
+    def uncertain(self) -> list[Source]:
+        return [source for source in self.sources if not source.model.is_known]
+
+    def with_known(self, drawn: Sequence[Any]) -> Any:
+        """Return the scenario in which the ``uncertain`` inputs have these distributions."""
+        rest, models = iter(drawn), (source.model for source in self.sources)
+        return self.joined([own.plug_in() if own.is_known else next(rest) for own in models])
+
     def amounts(self, replications: int) -> dict[str, int | None]:
         """Return how much is in hand of each source of doubt, if that is known."""
-        counts = {s.name: None if s.data is None else len(s.data) for s in self.sources}
+        counts = {s.name: None if s.data is None else len(s.data) for s in self.uncertain}
         return {SIMULATION: replications} | counts
 
     def joined(self, distributions: Sequence[Any]) -> Any:

@@ -1,4 +1,4 @@
-"""Simulate for a verdict: split the budget, make the calls, and lose none of them."""
+"""Simulate for a verdict: split the budget, make the calls in rounds, and lose none of them."""
 
 import copy
 import math
@@ -7,90 +7,35 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
+from numbers import Integral
+from typing import Self
 
 import numpy as np
 
-from robustrs.arrays import Array, Pair, Seed, quick_seed
-from robustrs.checks import check_jobs, fits_in_memory, generator, knowing_other_names, whole
+from robustrs.arrays import Array, FilePath, Pair, Seed, quick_seed
+from robustrs.checks import fits_in_memory, generator, whole
 from robustrs.core import Problem, Simulator
 from robustrs.core.interrupts import keep_unfinished, uninterrupted
 from robustrs.core.progress import progress_bar
 from robustrs.core.repeats import RepeatingOutputs
 from robustrs.core.workers import in_workers
 from robustrs.labels import plural
-from robustrs.verdicts import bound, outlook, randomness
+from robustrs.verdicts import bound, randomness, saving, screening
+from robustrs.verdicts.constraints import Goal
 from robustrs.verdicts.judging import judge
 from robustrs.verdicts.result import Verdict
 from robustrs.verdicts.sources import Inputs, mean_of
 
 FEWEST_CHAINS, MOST_SCENARIOS = 10, 400
+MOST_GAIN = 4  # screening gives the survivors at most so many times an equal share of the budget
 PEAK = 6.5  # judging holds up to this many numbers for each output
 SCENARIOS, OUTPUTS = range(2)  # what a random stream is for
 
 Place = tuple[int, int, int]  # of a call: its chain, its scenario in that, and its alternative
 
 
-@knowing_other_names
-def verdict(
-    simulate: Simulator,
-    alternatives: Iterable[object],
-    inputs: object,
-    *,
-    budget: int,
-    confidence: float = 0.9,
-    maximize: bool = False,
-    rng: Seed = None,
-    n_jobs: int | None = None,
-    prices: Mapping[str, float] | None = None,
-    purse: float | None = None,
-    origins: Mapping[str, str] | str | None = None,
-    progress: bool = True,
-    alternative_name: str = "alternative",
-    output_name: str = "output",
-) -> Verdict:
-    r"""Choose from data and a simulator, and bound the regret for both their errors.
-
-    .. math:: \text{regret} \le \max_i\, (\bar D_i + z s_i)
-
-    :math:`\bar D_i` is what rival ``i`` seems to save over the choice, and :math:`s_i^2` is the
-    variance of that due to the inputs and to the simulation. :mod:`robustrs.verdicts` is the guide.
-
-    Parameters
-    ----------
-    simulate
-        ``simulate(alternative, scenario, n, rng)`` returns ``n`` independent outputs.
-    inputs
-        A column of data, shape ``(n,)``, or an input model; a scenario is then one distribution.
-        Or a dictionary of either by name; a scenario then has each as ``scenario.name``.
-    budget
-        The most replications to make in all.
-    n_jobs, progress
-        Worker processes, as in joblib, which change no number; and whether to show a bar.
-    prices, purse
-        For :meth:`Verdict.recommend`, whose answer is then the verdict's ``advice``.
-    origins
-        Where the data came from, for the page: a few words, or those by input.
-    """
-    problem = Problem(
-        simulate,
-        alternatives,
-        maximize=maximize,
-        alternative_name=alternative_name,
-        output_name=output_name,
-    )
-    study = Study(problem, Inputs(inputs, origins), budget, confidence, rng)
-    check_jobs(n_jobs)
-    study.n_jobs, study.progress = n_jobs, progress
-    if prices is not None:
-        outlook.checked_prices(prices, purse, study.inputs.amounts(1))  # before any time is spent
-    elif purse is not None:
-        raise ValueError('A purse needs prices, such as prices={"simulation": 0.01, "input": 5}.')
-    study.prices, study.purse = prices, purse
-    return study._finished(stacklevel=4)
-
-
 def split(budget: int, alternatives: int, inputs: int) -> tuple[int, int]:
-    """Return the chains to draw, and the replications of each alternative in each scenario.
+    """Return the chains that equal shares buy, and the replications in each call.
 
     More chains show the inputs' effect better, and more replications lift it out of the noise. So
     both grow as the root of the budget, until there are scenarios enough for a quantile. Unless
@@ -114,44 +59,87 @@ def split(budget: int, alternatives: int, inputs: int) -> tuple[int, int]:
 class Study:
     """The simulation behind a verdict. After an error or Ctrl-C, :func:`unfinished` returns it.
 
-    ``outputs`` is laid out as :mod:`robustrs.verdicts.doubt` says, and ``done`` marks its calls.
+    ``outputs`` is laid out as :mod:`robustrs.verdicts.screening` says, with room for the round
+    that is under way. ``done`` marks each alternative's calls, ``(G_i, Q + 1)``.
     """
 
     n_jobs: int | None = None
     progress = True
     prices: Mapping[str, float] | None = None
     purse: float | None = None
-    _ignores_rng: bool | None = None  # not known until some calls have been repeated
-    _is_mended = False
+    ignores_rng: bool | None = None  # not known until some calls have been repeated
+    is_mended = False
 
     def __init__(
-        self, problem: Problem, inputs: Inputs, budget: int, confidence: float, rng: Seed
+        self,
+        problem: Problem,
+        inputs: Inputs,
+        goal: Goal,
+        budget: int,
+        confidence: float,
+        rng: Seed,
     ) -> None:
-        self.problem, self.inputs = problem, inputs
+        self.problem, self.inputs, self.goal = problem, inputs, goal
         self.confidence = bound.checked_confidence(confidence)
-        self.budget = budget = whole(budget, "budget")
-        self._seed = int(generator(rng).integers(2**63))
-        count, sources = len(problem.alternatives), len(inputs.sources)
-        chains, n = split(budget, count, sources)
-        fits_in_memory(PEAK * budget, f"A verdict with budget {budget:,}", "Use a smaller budget.")
-        self.outputs = np.zeros((chains, sources + 1, count, n))
-        self.done = np.zeros(self.outputs.shape[:-1], bool)
-        self._moves = np.zeros((chains, sources))  # of each input's mean, by its redraw
+        # A whole number is kept as it is, so that the page can say how to repeat the verdict.
+        drawn = generator(rng).integers(2**32, dtype=np.int64)
+        self.seed = int(rng if isinstance(rng, Integral) else drawn)
+        self.root = int(generator(self.seed).integers(2**63, dtype=np.int64))
+        count, length = len(problem.alternatives), len(inputs.uncertain) + 1
+        chains, self.n = split(budget := whole(budget, "budget"), count, length - 1)
+        self._check_memory(budget)
+        # What the rounds may spend, and what is left over for repeating a few calls.
+        self.allowance = chains * length * count * self.n
+        self.budget, self.most_chains = budget, MOST_GAIN * chains
+        self.outputs = [np.zeros((0, length, self.n, len(goal.names)))] * count
+        self.done = [np.zeros((0, length), bool)] * count
+        self.moves = np.zeros((0, length - 1))  # of each input's mean, by its redraw
+        self._grow(np.full(count, screening.first_round(chains, length)))
 
     @property
     def spent(self) -> int:
-        return int(self.done.sum()) * self.outputs.shape[-1]
+        return sum(int(own.sum()) for own in self.done) * self.n
 
     def finish(self, simulate: Simulator | None = None) -> Verdict:
         """Make the calls that are left, with a mended simulator if one is given."""
         if simulate is not None:
             self.problem = self.problem.simulated_by(simulate)
-            self._is_mended = True
+            self.is_mended = True
         return self._finished(stacklevel=3)
 
     def so_far(self) -> Verdict:
         """Return the verdict from the chains that are complete, with no more simulation."""
         return self.judged()._warned(stacklevel=2)
+
+    def save(self, path: FilePath) -> None:
+        """Write all that has been simulated to a file, for :func:`load_verdict`."""
+        saving.write(self, path)
+
+    def extended(self, budget: int) -> Self:
+        """Return a copy that may make so many more replications than have been made."""
+        budget, chain = whole(budget, "budget"), self.done[0].shape[1] * self.n
+        if budget < (least := chain * int(self._live(self._complete()).sum())):
+            raise ValueError(
+                f"budget={budget} buys no further scenario for all that are still in the running. "
+                f"Give at least {least:,}."
+            )
+        self._check_memory(self.spent + budget)
+        other = self._copy()
+        other.allowance = other.budget = self.spent + budget
+        other.most_chains = max(map(len, self.done)) + budget // chain
+        other.ignores_rng = bool(self.ignores_rng)
+        return other
+
+    def _copy(self) -> Self:
+        other = copy.copy(self)
+        other.outputs, other.done, other.moves = copy.deepcopy(
+            (self.outputs, self.done, self.moves)
+        )
+        return other
+
+    def _check_memory(self, budget: int) -> None:
+        size = PEAK * budget * len(self.goal.names)
+        fits_in_memory(size, f"A verdict with budget {budget:,}", "Use a smaller budget.")
 
     def _finished(self, stacklevel: int) -> Verdict:
         self.simulate()
@@ -159,24 +147,68 @@ class Study:
             return self.judged()._warned(stacklevel)
 
     def simulate(self) -> None:
-        with self._keeping(simulating=True):
-            left = zip(*(axis.tolist() for axis in np.nonzero(~self.done)), strict=True)
-            with progress_bar("Simulating", int((~self.done).sum()), self.progress) as advance:
-                for place, outputs in self._results(left):
+        left = (self.allowance - self.spent) // self.n
+        with (
+            self._keeping(simulating=True),
+            progress_bar("Simulating", left, self.progress) as tick,
+        ):
+            while True:
+                for (chain, redrawn, i), outputs in self._results(self._open_places()):
                     with uninterrupted():
-                        self.outputs[place], self.done[place] = outputs, True
-                    advance(1)
-                    if place[0] == FEWEST_CHAINS - 1 and self.done[:FEWEST_CHAINS].all():
-                        randomness.check_fresh(self.outputs[:FEWEST_CHAINS])  # it may be slow
+                        self.outputs[i][chain, redrawn], self.done[i][chain, redrawn] = (
+                            outputs,
+                            True,
+                        )
+                    tick(1)
+                self._check_fresh(self.outputs)
+                if (wanted := self._next_round()) is None:
+                    break
+                self._grow(wanted)
             self._repeat_calls()
+
+    @property
+    def is_finished(self) -> bool:
+        return all(own.all() for own in self.done) and self._next_round() is None
+
+    def _live(self, outputs: list[Array]) -> Array:
+        """Return which alternatives go on. The nearest rival does, to show where the error lies."""
+        bound.check_size(np.array([np.abs(own).max() for own in outputs]))
+        return screening.with_runner_up(~screening.hopeless(outputs, self.goal), outputs, self.goal)
+
+    def _next_round(self) -> Array | None:
+        have, chain = np.array([*map(len, self.done)]), self.done[0].shape[1] * self.n
+        spare = (self.allowance - self.spent) // chain
+        wanted = screening.next_round(have, self._live(self.outputs), spare, self.most_chains)
+        return wanted if (wanted > have).any() else None
+
+    def _grow(self, chains: Array) -> None:
+        def longer(array: Array, length: int) -> Array:
+            more = np.zeros((length - len(array), *array.shape[1:]), array.dtype)
+            return np.concatenate([array, more]) if len(more) else array
+
+        grown = [[*map(longer, arrays, chains)] for arrays in (self.outputs, self.done)]
+        with uninterrupted():
+            (self.outputs, self.done), self.moves = grown, longer(self.moves, chains.max())
+
+    def _open_places(self) -> list[Place]:
+        return sorted(
+            (chain, redrawn, i)
+            for i, own in enumerate(self.done)
+            for chain, redrawn in np.argwhere(~own).tolist()
+        )
+
+    def _check_fresh(self, outputs: list[Array]) -> None:
+        longest = max(map(len, outputs))
+        some = [own[:, 0] for own in outputs if len(own) == longest]
+        randomness.check_fresh(np.concatenate(some[:: 1 + len(some) // 4], axis=-1).swapaxes(1, 2))
 
     def _repeat_calls(self) -> None:
         """See whether ``rng`` fixes the outputs. A mended simulator is meant to give others."""
-        if self._ignores_rng is None and not self._is_mended:
-            self._ignores_rng = False
-            places = randomness.calls_to_repeat(self.outputs, self.budget)
-            for place, again in self._results(places):
-                self._ignores_rng |= randomness.differ(self.outputs[place], again)
+        if self.ignores_rng is None and not self.is_mended:
+            self.ignores_rng = False
+            places = randomness.calls_to_repeat(self.outputs, self.budget - self.spent, self.budget)
+            for (chain, redrawn, i), again in self._results(places):
+                self.ignores_rng |= randomness.differ(self.outputs[i][chain, redrawn], again)
 
     @contextmanager
     def _keeping(self, simulating: bool) -> Iterator[None]:
@@ -190,7 +222,8 @@ class Study:
             mend = "mended_simulator" * (simulating and isinstance(error, Exception))
             error.add_note(
                 f"The {plural(self.spent, 'replication')} so far are kept. "
-                f"robustrs.unfinished().finish({mend}) goes on, and returns the verdict."
+                f"robustrs.unfinished().finish({mend}) goes on, and returns the verdict, and "
+                ".save(path) keeps them in a file."
             )
             raise
 
@@ -201,36 +234,46 @@ class Study:
     def _calls(self, places: Iterable[Place]) -> Iterator[Callable[[], tuple[Place, Array]]]:
         """Yield the calls at these places. Scenarios are drawn as needed, as they may be large."""
         for chain, own in groupby(places, key=lambda place: place[0]):
-            rng = np.random.default_rng(quick_seed(self._seed, SCENARIOS, chain))
-            old = [source.model.draw(rng) for source in self.inputs.sources]
-            new = [source.model.draw(rng) for source in self.inputs.sources]
-            seed = quick_seed(self._seed, OUTPUTS, chain)  # the same for all the chain's calls
-            self._moves[chain] = np.subtract([*map(mean_of, new)], [*map(mean_of, old)])
+            rng = np.random.default_rng(quick_seed(self.root, SCENARIOS, chain))
+            old = [source.model.draw(rng) for source in self.inputs.uncertain]
+            new = [source.model.draw(rng) for source in self.inputs.uncertain]
+            seed = quick_seed(self.root, OUTPUTS, chain)  # the same for all the chain's calls
+            self.moves[chain] = np.subtract([*map(mean_of, new)], [*map(mean_of, old)])
             for redrawn, alike in groupby(own, key=lambda place: place[1]):
                 problem = copy.copy(self.problem)
-                problem.scenarios = (self.inputs.joined(new[:redrawn] + old[redrawn:]),)
+                problem.scenarios = (self.inputs.with_known(new[:redrawn] + old[redrawn:]),)
                 for place in alike:
-                    yield partial(_call, problem, place, self.outputs.shape[-1], seed)
+                    yield partial(_call, problem, place, self.n, seed)
 
-    def _complete(self) -> Array:
-        return self.outputs if self.done.all() else self.outputs[self.done.all(axis=(1, 2))]
+    def _complete(self) -> list[Array]:
+        """Return the outputs of the chains that are complete, the round under way included."""
+        firsts = np.array([np.append(own.all(axis=1), False).argmin() for own in self.done])
+        if (is_waiting := firsts < [*map(len, self.done)]).any():  # they stay level
+            firsts = np.minimum(firsts, max(firsts[is_waiting].max() - 1, firsts[is_waiting].min()))
+        return [own[:chains] for own, chains in zip(self.outputs, firsts, strict=True)]
 
     def judged(self) -> Verdict:
         """Turn the complete chains into a verdict."""
-        if len(outputs := self._complete()) < FEWEST_CHAINS:
-            needed = FEWEST_CHAINS * self.outputs[0].size
-            raise ValueError(f"A verdict needs about {needed:,} replications. Go on with finish().")
-        bound.check_size(outputs)
-        randomness.check_fresh(outputs)
-        usual = np.sqrt(2) * np.array([source.wobble() or np.inf for source in self.inputs.sources])
-        pulls = self._moves[self.done.all(axis=(1, 2))] / usual
-        found = judge(outputs, pulls, self.problem, self.inputs, self.confidence)
+        outputs = self._complete()
+        if max(map(len, outputs)) < FEWEST_CHAINS and not self.is_finished:
+            raise ValueError(
+                f"A verdict needs at least {FEWEST_CHAINS * self.done[0].shape[1]} scenarios, and "
+                "these replications cover fewer. Go on with finish()."
+            )
+        bound.check_size(np.array([np.abs(own).max() for own in outputs]))
+        usual = np.sqrt(2) * np.array([own.wobble() or np.inf for own in self.inputs.uncertain])
+        pulls = self.moves / usual
+        found = judge(outputs, pulls, self.problem, self.inputs, self.goal, self.confidence)
         advice = None if self.prices is None else found.recommend(self.prices, self.purse)
-        cautions = [randomness.IGNORES_RNG] * bool(self._ignores_rng)
-        return replace(found, advice=advice, cautions=(*cautions, *found.cautions))
+        cautions = (*[randomness.IGNORES_RNG] * bool(self.ignores_rng), *found.cautions)
+        study = self if self.is_finished else self._copy()  # this one may go on
+        return replace(found, advice=advice, cautions=cautions, seed=self.seed, _study=study)
 
     def __repr__(self) -> str:
-        return f"A verdict's simulation: {self.spent:,} of {self.outputs.size:,} replications done."
+        return (
+            f"A verdict's simulation: {self.spent:,} of up to {self.allowance:,} replications "
+            "done. finish() goes on, and returns the verdict."
+        )
 
 
 def _call(problem: Problem, place: Place, n: int, seed: Array) -> tuple[Place, Array]:

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
@@ -12,10 +12,13 @@ from scipy.special import stdtrit
 from robustrs.arrays import Array, as_loss
 from robustrs.checks import fits_in_memory, flag, knowing_other_names, number
 from robustrs.inputs.reading.calls import AmbiguousTable
+from robustrs.inputs.reading.layout import Column
 from robustrs.inputs.reading.replications import Replications, read_replications
-from robustrs.labels import Labels, plural, short_names
+from robustrs.inputs.reading.source import content
+from robustrs.labels import Labels, plural
 from robustrs.methods.variation import differing, has_hardly_varied
-from robustrs.verdicts import bound, cautions, words
+from robustrs.verdicts import bound, cautions, constraints, words
+from robustrs.verdicts.constraints import Constraint, Goal, Limits
 from robustrs.verdicts.result import Verdict
 from robustrs.verdicts.sources import SIMULATION
 
@@ -30,6 +33,9 @@ def verdict_from_table(
     confidence: float = 0.9,
     maximize: bool = False,
     epsilon: float = 0,
+    objective: Column | None = None,
+    subject_to: Limits | None = None,
+    feasible_with: float = 0.9,
     alternative_name: str = "",
     output_name: str = "output",
     **reading: Any,
@@ -53,6 +59,8 @@ def verdict_from_table(
         Whether a row's replications had the same random numbers.
     epsilon
         A regret too small to matter, at which ``more_replications`` counts the matter as settled.
+    objective, subject_to, feasible_with
+        As for :func:`verdict`, with the names of columns.
 
     Other Parameters
     ----------------
@@ -81,30 +89,30 @@ def verdict_from_table(
     >>> verdict_from_table(rows, paired=True, by=["vans", "radius"], column="delay").selected
     (2, 10)
     """
+    settings = {name: own for name, own in locals().items() if name not in ("table", "reading")}
     if paired is None:
         raise TypeError("paired must be True or False: did a row share its random numbers?")
     paired, maximize = flag(paired, "paired"), flag(maximize, "maximize")
     confidence, epsilon = bound.checked_confidence(confidence), number(epsilon, "epsilon", least=0)
+    goal = Goal.checked(maximize, objective, subject_to, feasible_with)
     try:
-        read = read_replications(table, paired=paired, **reading)
+        read, *others = _read(table, paired, goal, reading)
     except AmbiguousTable as doubt:
         defaults = inspect.unwrap(verdict_from_table).__kwdefaults__
-        settings = {
-            "confidence": confidence,
-            "maximize": maximize,
-            "epsilon": epsilon,
-            "alternative_name": alternative_name,
-            "output_name": output_name,
-        }
-        settings = {name: value for name, value in settings.items() if value != defaults[name]}
-        given = {"paired": paired, **settings, **reading}
-        doubt.args = (doubt.message("rs.verdict_from_table", table, given),)
+        settings = {name: own for name, own in settings.items() if own != defaults.get(name, ...)}
+        doubt.args = (doubt.message("rs.verdict_from_table", table, settings | reading),)
         raise
-    labels = _labels(read, alternative_name, output_name)
+    output_name = (
+        str(objective) if output_name == "output" and objective is not None else output_name
+    )
+    labels = words.labels_for(read.names, alternative_name, output_name, read.factors)
     columns = _checked(read, paired, labels)
     n, means = np.array([len(own) for own in columns]), np.array([own.mean() for own in columns])
     errors = np.array([_error(own) for own in columns])
-    choice = int(as_loss(means, maximize).argmin())
+    feasibility, limited_means, variances, ranges = _constrained(read, others, goal, confidence)
+    has_choice = bool((is_open := feasibility >= goal.feasible_with).any())
+    choice = int(np.where(is_open, as_loss(means, maximize), np.inf).argmin())
+    choice = choice if has_choice else constraints.nearest(feasibility, goal.excess(limited_means))
 
     losses = [as_loss(own, maximize) for own in columns]
     differences = bound.savings_over(np.array(losses), choice) if paired else None
@@ -115,14 +123,15 @@ def verdict_from_table(
         savings, (sd, freedom) = as_loss(means[choice] - means, maximize), _welch(errors, n, choice)
         own = np.random.default_rng(0).standard_t(n - 1, (DRAWS, len(n))) * errors
         deviations = own[:, [choice]] - own
-    risk = (1 - confidence) / max(len(n) - 1, 1)
-    savings, half = np.minimum(savings, 0), -stdtrit(n - 1, (1 - confidence) / 2) * errors
+    risk = (1 - confidence) / max(is_open.sum() - 1, 1)
+    savings = np.where(is_open, np.minimum(savings, 0), savings)
+    gains, half = savings * has_choice, -stdtrit(n - 1, (1 - confidence) / 2) * errors
     return Verdict(
         read.names,
         labels,
         maximize,
         confidence,
-        position=choice,
+        position=choice if has_choice else None,
         means=means,
         ranges=np.column_stack([means - half, means + half]),
         savings=savings,
@@ -131,21 +140,71 @@ def verdict_from_table(
         shares={SIMULATION: float(errors.any())},
         amounts={SIMULATION: int(n.sum())},
         data=(words.of_table(n, paired, read.origin),),
-        cautions=(*read.notes, *_cautions(columns, differences, choice, labels)),
+        cautions=(
+            *dict.fromkeys(note for own in (read, *others) for note in own.notes),
+            *_cautions(columns, differences, choice, labels, may_be_fixed=bool(goal.limits)),
+        ),
         assumptions=words.table_assumptions(paired),
-        more_replications=_to_settle(epsilon - savings, sd, errors, n, choice, paired, risk),
+        more_replications=_to_settle(
+            np.where(is_open, epsilon - savings, np.inf), sd, errors, n, choice, paired, risk
+        ),
         epsilon=epsilon,
-        reading=read.reading,
+        reading=read.reading
+        + "".join(f" The column {name!r} has a limit." for name in goal.limits),
+        constraints={
+            name: Constraint(limits, limited_means[:, c], ranges[:, c])
+            for c, (name, limits) in enumerate(goal.limits.items())
+        },
+        feasible_with=goal.feasible_with,
+        undecided=tuple(
+            constraints.undecided(i, gains[i], limited_means[i], {SIMULATION: variances[i]}, goal)
+            for i in goal.in_doubt(feasibility, gains if has_choice else None)
+        ),
+        _feasibility=feasibility,
+        _is_open=is_open,
+        _reference=choice,
     )._warned(stacklevel=3)
 
 
-def _labels(read: Replications, alternative_name: str, output_name: str) -> Labels:
-    """With several factors, say which is which: (vans, radius) = (1, 20)."""
-    names, noun = read.names, alternative_name
-    if read.factors[1:]:
-        names = tuple(f"({', '.join(map(str, name))})" for name in names)
-        noun = noun or f"({', '.join(read.factors)})"
-    return Labels(noun, "", output_name, short_names(names), ()).on_one_line()
+def _read(table: object, paired: bool, goal: Goal, reading: dict[str, Any]) -> list[Replications]:
+    """Return the replications of the objective, and then those of each constrained output."""
+    if goal.objective is None:
+        return [read_replications(table, paired=paired, **reading)]
+    if reading.get("column") is not None:
+        raise TypeError("objective= names the column of outputs, so leave out column=.")
+    if reading.get("by") is None and not isinstance(table, Mapping):
+        raise TypeError("With objective=, pass by= the columns that name each row's alternative.")
+    table, reads = content(table) if hasattr(table, "read") else table, []  # it is read again
+    for name in goal.names:
+        call: dict[str, Any] = reading | {"column": name, "outputs": goal.names}
+        reads.append(read_replications(table, paired=paired, **call))
+    return reads
+
+
+def _constrained(
+    read: Replications, others: list[Replications], goal: Goal, confidence: float
+) -> tuple[Array, Array, Array, Array]:
+    """Return the feasibility ``(M,)``, and the other outputs' means, variances and intervals.
+
+    With no prior knowledge, an alternative's true means follow a multivariate t distribution.
+    """
+    size = len(read.names), len(others)
+    feasibility, (means, errors) = np.ones(size[0]), np.zeros((2, *size))
+    for i, keys in enumerate(read.keys if others else []):
+        if lacking := [
+            name for name, own in zip(goal.limits, others, strict=True) if own.keys[i] != keys
+        ]:
+            raise ValueError(
+                f"For {read.names[i]!r}, {lacking[0]!r} and {goal.objective!r} are not given for "
+                "the same replications. Fill in the empty cells, or delete their rows."
+            )
+        outputs = np.array([own.columns[i] for own in others])
+        bound.check_size(outputs)
+        means[i], errors[i] = outputs.mean(axis=1), [*map(_error, outputs)]
+        feasibility[i] = goal.feasibility(means[i] + _paired_errors(outputs))
+    freedom = np.array([[len(own) - 1] for own in read.columns])
+    half = -stdtrit(freedom, (1 - confidence) / 2) * errors
+    return feasibility, means, errors**2, np.stack([means - half, means + half], axis=-1)
 
 
 def _checked(read: Replications, paired: bool, labels: Labels) -> list[Array]:
@@ -204,7 +263,7 @@ def _to_settle(
 
 
 def _cautions(
-    columns: list[Array], differences: Array | None, choice: int, labels: Labels
+    columns: list[Array], differences: Array | None, choice: int, labels: Labels, may_be_fixed: bool
 ) -> Iterator[str]:
     own, fewest = columns[choice], min(map(len, columns))
     if fewest < FEW:
@@ -220,6 +279,8 @@ def _cautions(
         )
     )
     yield from islice(in_order, 1)
+    if may_be_fixed and not np.ptp(own):  # wages, say
+        return
     is_rare = np.zeros(len(columns), bool)
     if differences is not None:
         is_rare = has_hardly_varied(differing(differences), len(own))

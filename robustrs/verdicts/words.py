@@ -3,7 +3,8 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import fields, is_dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,73 +12,134 @@ from robustrs.arrays import Array
 from robustrs.core.chances import percent
 from robustrs.inputs import ArrivalProfile, BayesianBootstrap, Fitted, InputModel
 from robustrs.inputs.model import name_of
-from robustrs.labels import capital, listing, plural, quoted, text_table, written
-from robustrs.verdicts import outlook
+from robustrs.labels import Labels, capital, plural, quoted, short_names, spelt, text_table, written
+from robustrs.verdicts.constraints import Undecided, limit_in_words
 from robustrs.verdicts.sources import SIMULATION, UNNAMED, Source, called
 
 if TYPE_CHECKING:
     from robustrs.verdicts.result import Verdict
 
-MOST_ROWS = 10  # where room is short
+MOST_ROWS = 10  # where room is short, and there are no more contenders
+MOST_NAMED = 30
 ROUGH = 40  # chains, below which the bound and the shares move much with the seed
 
 
+def labels_for(
+    alternatives: Sequence[Any], noun: str, output: str, factors: Sequence[str] = ()
+) -> Labels:
+    """Name each alternative in full. Several factors are named once: (cooks, tills) = (2, 3)."""
+    layouts = {tuple(_fields(own)) for own in alternatives}
+    if len(layouts) == 1 and (keys := layouts.pop()):
+        factors, alternatives = keys, [tuple(_fields(own).values()) for own in alternatives]
+    if all(isinstance(own, tuple) for own in alternatives):
+        names = [f"({', '.join(short_names([part])[0] for part in own)})" for own in alternatives]
+        alternatives = names if len({*names}) == len(names) else [*map(str, alternatives)]
+        noun = f"({', '.join(factors)})" if factors and noun in ("", "alternative") else noun
+    return Labels(noun, "scenario", output, short_names(alternatives), ("None",)).on_one_line()
+
+
+def _fields(thing: Any) -> dict[str, Any]:
+    if is_dataclass(thing) and not isinstance(thing, type):
+        return {own.name: getattr(thing, own.name) for own in fields(thing)}
+    items = thing._asdict() if hasattr(thing, "_asdict") else thing
+    return {str(name): own for name, own in items.items()} if isinstance(items, dict) else {}
+
+
 def headline(verdict: "Verdict") -> tuple[str, str]:
-    """Return the choice, and the promise that goes with it."""
-    labels, count = verdict.labels, len(verdict.alternatives)
-    choose, sure = f"Choose {labels.row(verdict.position)}.", f"With {level(verdict)} confidence"
-    if count == 1:
-        low, high = _figures(verdict)[0][1:]
-        return choose, f"It is the only one. {sure}, its mean {labels.output} is {low} to {high}."
-    others = "the other option" if count == 2 else f"any of the other {count - 1:,} options"
-    if not verdict.regret_bound:
-        return choose, f"{sure}, its mean {labels.output} is no worse than that of {others}."
-    return choose, (
-        f"{sure}, its mean {labels.output} is at most {written(verdict.regret_bound)} worse than "
-        f"that of {others}."
+    """Return the choice, and the guarantee that goes with it."""
+    labels, centre = verdict.labels, verdict._centre
+    limits = " and ".join(
+        f"mean {name} {limit_in_words(*own.limits)}" for name, own in verdict.constraints.items()
     )
+    chance, needed = percent(verdict.feasibility[centre]), f"{100 * verdict.feasible_with:.10g}%"
+    if verdict.position is None:
+        return "No alternative qualifies.", (
+            f"None has {limits} with a probability of {needed}. The nearest is "
+            f"{labels.row(centre)}, whose probability is {chance}."
+        )
+    choose, sure = f"Choose {labels.row(centre)}.", f"With {level(verdict)} confidence"
+    meets = f"The probability that it has {limits} is {chance}, and {needed} qualifies. " * bool(
+        limits
+    )
+    count = int((verdict.feasibility >= verdict.feasible_with).sum())
+    if count == 1:
+        low, high = _figures(verdict)[centre][1:]
+        only = f"It is the only one{' that does' * bool(limits)}."
+        return choose, f"{meets}{only} {sure}, its mean {labels.output} is {low} to {high}."
+    others = (
+        "the other alternative" if count == 2 else f"any of the other {count - 1:,} alternatives"
+    )
+    others += f" that qualif{'ies' if count == 2 else 'y'}" * bool(limits)
+    loss = f"at most {written(verdict.regret_bound)}" if verdict.regret_bound else "no"
+    return choose, f"{meets}{sure}, its mean {labels.output} is {loss} worse than that of {others}."
 
 
 def level(verdict: "Verdict") -> str:
     return f"{100 * verdict.confidence:.10g}%"
 
 
+def ranked(verdict: "Verdict") -> list[int]:
+    """Return the contenders' positions, the likeliest to be the best first."""
+    order = np.lexsort([-verdict.savings, -verdict.chances])
+    return order[verdict._is_contender[order]].tolist()
+
+
 def contest(verdict: "Verdict") -> str:
-    """Say who else may be the best."""
-    is_rival = verdict.most_savings >= 0
-    is_rival[verdict.position] = False
-    if not is_rival.any():
-        return "Every other is ruled out." * (len(is_rival) > 1)
-    names = verdict.labels.alternatives
-    first, *rest = np.flatnonzero(is_rival).tolist()
-    *others, last = verdict.labels.row(first), *(quoted(names[i]) for i in rest)
-    rivals = f"{', '.join(others)} or {last}" if others else last
-    if len(others) > 5:
-        return f"The best may also be any of {listing(names, is_rival)[1:-1]}."
-    return f"The best may also be {rivals}."
+    """Say which may be the best, and how likely each is."""
+    if len(contenders := ranked(verdict)) < 2:
+        has_rivals = (verdict.feasibility >= verdict.feasible_with).sum() > 1
+        return "Every other is ruled out." * bool(has_rivals)
+    labels, chances, (first, *rest) = verdict.labels, verdict.chances, contenders
+    named = [f"{labels.row(first)} with {percent(chances[first])}"]
+    named += [f"{quoted(labels.alternatives[i])} with {percent(chances[i])}" for i in rest]
+    return (
+        f"The contenders, by their probability of being the best, are {spelt(named, MOST_NAMED)}."
+    )
+
+
+def shown(verdict: "Verdict", most: int | None) -> list[int]:
+    """Return the alternatives to list: the contenders, the undecided, and then the nearest."""
+    first = [verdict._centre, *ranked(verdict), *(own.position for own in verdict.undecided)]
+    first = [*dict.fromkeys(first)]
+    order = [*dict.fromkeys(first + np.argsort(np.abs(verdict.savings), kind="stable").tolist())]
+    return sorted(order[: most and min(max(most, len(first)), max(most, MOST_NAMED))])
 
 
 def table(verdict: "Verdict", most: int | None = None) -> tuple[list[list[str]], list[int], str]:
     """Return a header and rows, whose alternatives those are, and a word on any left out."""
     labels, count, figures = verdict.labels, len(verdict.alternatives), _figures(verdict)
-    nearest = np.lexsort([-verdict.savings, verdict.most_savings < 0]).tolist()
-    first = [verdict.position, int(verdict.most_savings.argmax())]  # the second sets the bound
-    shown = sorted([*dict.fromkeys(first + nearest)][:most])
-    header = [labels.alternative, f"mean {labels.output}", f"{level(verdict)} range"]
-    rows = [[*header, "against the choice"]]
-    for i in shown:
-        (mean, low, high), gain = figures[i], verdict.most_savings[i]
-        standing = f"may be up to {written(gain)} better" if gain > 0 else "level with it"
-        standing = "the choice" if i == verdict.position else "ruled out" if gain < 0 else standing
-        rows.append([labels.alternatives[i], mean, f"{low} to {high}", standing])
-    return rows, shown, f"And {count - len(shown):,} more." * (len(shown) < count)
+    header = [labels.alternative, f"mean {labels.output}", f"{level(verdict)} interval"]
+    header += [f"mean {name}" for name in verdict.constraints]
+    rows, listed = (
+        [[*header, *["P(feasible)"] * bool(verdict.constraints), "standing"]],
+        shown(verdict, most),
+    )
+    for i in listed:
+        mean, low, high = figures[i]
+        others = [written(own.means[i]) for own in verdict.constraints.values()]
+        others += [percent(verdict.feasibility[i])] * bool(others)
+        rows.append(
+            [labels.alternatives[i], mean, f"{low} to {high}", *others, standing(verdict, i)]
+        )
+    return rows, listed, f"And {count - len(listed):,} more." * (len(listed) < count)
+
+
+def standing(verdict: "Verdict", i: int) -> str:
+    if i == verdict.position:
+        return "the choice"
+    if verdict._is_contender[i]:
+        gain = verdict.most_savings[i]
+        return f"may be up to {written(gain)} better" if gain > 0 else "level with the choice"
+    if any(own.position == i for own in verdict.undecided):
+        return "undecided"
+    return "ruled out" if verdict.feasibility[i] >= verdict.feasible_with else "does not qualify"
 
 
 def _figures(verdict: "Verdict") -> list[list[str]]:
     """Write each mean and its range, with the decimals that tell the choice from its neighbour."""
     gaps = -verdict.savings[verdict.savings < 0]
     widths = np.ptp(verdict.ranges, axis=1)
-    scales = [*widths[widths > 0] / 10, *np.maximum(gaps, verdict.regret_bound / 10)]
+    scales = [*widths[widths > 0] / 10, *np.maximum(gaps, (verdict.regret_bound or 0) / 10)]
     table = np.column_stack([verdict.means, verdict.ranges])
     if not scales or not 1e-8 < min(scales) <= np.abs(table).max() < 1e15:
         return [[written(value, 6) for value in row] for row in table]
@@ -86,55 +148,97 @@ def _figures(verdict: "Verdict") -> list[list[str]]:
 
 
 def doubt(verdict: "Verdict") -> str:
-    """Say where the doubt comes from."""
+    """Say where the uncertainty comes from."""
     if verdict.more_replications is not None:
-        return "This counts simulation error only, and takes the simulator's inputs for true."
+        return (
+            "This counts simulation error only, and assumes that the simulator's inputs are right."
+        )
     if not any(verdict.shares.values()):
-        return "No difference between them varied at all, so there is no doubt to share out."
-    ranked = sorted(verdict.shares.items(), key=lambda item: -item[1])
-    parts = [f"{percent(share)} from {called(name)}" for name, share in ranked]
+        return "No difference between them varied at all, so no uncertainty is left to explain."
+    by_size = sorted(verdict.shares.items(), key=lambda item: -item[1])
+    parts = [f"{percent(share)} comes from {called(name)}" for name, share in by_size]
     is_rough = len(verdict.possible_savings) < ROUGH * len(parts)
     rough = " The budget was small, so all these figures are rough." * is_rough
-    return f"The doubt comes {', '.join(parts[:-1])} and {parts[-1]}.{rough}"
+    return f"Of the variance that matters to the decision, {spelt(parts, len(parts))}.{rough}"
+
+
+def open_questions(verdict: "Verdict") -> list[str]:
+    """Say what each undecided alternative might save, and what would settle it."""
+    sentences = []
+    for own in verdict.undecided[:MOST_ROWS]:
+        name, chance = capital(verdict.labels.row(own.position)), verdict.feasibility[own.position]
+        better = f"would be about {written(own.saving)} better, and " * (own.saving > 0)
+        source = max(own.shares, key=own.shares.__getitem__)
+        sentences.append(
+            f"{name} is undecided: it {better}meets the limits with a probability of "
+            f"{percent(chance)}. {_to_decide(own, source, verdict.amounts[source])}"
+        )
+    return sentences
+
+
+def _to_decide(own: Undecided, source: str, have: int | None) -> str:
+    what = "the replications" if source == SIMULATION else called(source)
+    # The variance must fall to 1/factor of itself, and one source can only remove its own share.
+    left = 1 / max(own.factor, 1.2) - (1 - own.shares[source])
+    if left > 0 and (times := own.shares[source] / left) < 100:
+        amount = f"{written(times, 2)} times {what}"
+        amount += f" ({math.ceil(have * (times - 1)):,} more)" if have else ""
+    elif own.factor < 100:
+        amount = f"{written(own.factor, 2)} times all the data and replications, above all {what},"
+    else:
+        return (
+            "It is so close to a limit that no practical amount of data would settle it. Most of "
+            f"its variance comes from {called(source)}."
+        )
+    outcome = "show that it qualifies" if own.looks_feasible else "rule it out"
+    return f"If its estimate holds, about {amount} would {outcome}."
 
 
 def next_steps(verdict: "Verdict") -> list[str]:
-    """Say what more would buy."""
-    if len(verdict.alternatives) == 1:
+    """Say what more data or replications would achieve."""
+    steps = open_questions(verdict)
+    if verdict.position is None:
+        return steps or ["More data are unlikely to change that. Try other alternatives or limits."]
+    if (verdict.feasibility >= verdict.feasible_with).sum() == 1 and not steps:
         return []
     if verdict.more_replications is not None:
-        return [_settling(verdict, verdict.more_replications)]
-    if verdict.expected_regret <= 1e-3 * verdict.margins.max() and not verdict.regret_bound:
-        if verdict.cautions:
-            return ["No forecast can be made until the warnings are dealt with."]
-        return ["As far as these data show, nothing more is worth buying."]
-    expected = written(verdict.expected_regret, 2)
-    steps = [f"The bound is the most to fear; the loss to expect against the best is {expected}."]
-    for name, share in verdict.shares.items():
-        regret = outlook.expected_regret(verdict.possible_savings, share / 2)
-        have = verdict.amounts[name]
-        more = f" ({have:,} more)" if have else ""
-        what = "the replications" if name == SIMULATION else called(name)
-        steps.append(f"With twice {what}{more}, it would be {written(regret, 2)}.")
+        is_settled = steps and not verdict.more_replications
+        return steps if is_settled else [*steps, _settling(verdict, verdict.more_replications)]
+    if verdict.regret_bound or verdict.expected_regret > 1e-3 * verdict.margins.max():
+        steps.append(f"The expected regret is {written(verdict.expected_regret, 2)}.")
+        for name, share in verdict.shares.items():
+            more = f" ({have:,} more)" if (have := verdict.amounts[name]) else ""
+            what = "the replications" if name == SIMULATION else called(name)
+            regret = written(verdict._regret_after(share / 2), 2)
+            steps.append(f"With twice {what}{more}, it would be {regret}.")
+    elif not steps and verdict.cautions:
+        return ["No forecast can be made until the warnings are dealt with."]
+    elif not steps:
+        return ["As far as these data show, no more data or replications are needed."]
     if advice := verdict.advice:
-        bought = [_purchase(name, count) for name, count in advice.buy.items() if count]
-        purse = f"With {written(advice.purse)} to spend"
-        plan = f"buy {' and '.join(bought)}, to make it {written(advice.regret, 2)}"
-        steps.append(f"{purse}, {plan if bought else 'nothing useful can be bought'}.")
+        days = {own.name for own in verdict._sources if isinstance(own.model, ArrivalProfile)}
+        bought = [
+            _purchase(name, count, name in days) for name, count in advice.buy.items() if count
+        ]
+        plan = f"buy {' and '.join(bought)}, for an expected regret of {written(advice.regret, 2)}"
+        plan = plan if bought else "nothing useful can be bought"
+        steps.append(f"With {written(advice.purse)} to spend, {plan}.")
     return steps
 
 
-def _purchase(name: str, count: int) -> str:
+def _purchase(name: str, count: int, is_days: bool) -> str:
     if name == SIMULATION:
         return plural(count, "more replication")
-    return plural(count, "more observation") + f" of {name}" * (name != UNNAMED)
+    return plural(count, "more day" if is_days else "more observation") + f" of {name}" * (
+        name != UNNAMED
+    )
 
 
 def _settling(verdict: "Verdict", more: float) -> str:
     within = f" to within {written(verdict.epsilon)}" * (verdict.epsilon > 0)
     if more == 0:
         return f"The matter is settled{within}: no more replications are needed."
-    words = "The leaders are level, so no number of replications can be promised to part them."
+    words = "The leaders are level, so no number of replications is sure to separate them."
     if more < math.inf:
         words = (
             f"About {plural(int(more), 'more replication')} of each contender would settle the "
@@ -171,7 +275,7 @@ def assumptions(sources: Sequence[Source]) -> tuple[str, ...]:
         + ".",
         *unseen * (len(models) < len(sources)),
         *models,
-        "The simulator, and any prices in it, are right. Only the options listed were tried.",
+        "The simulator, and any prices in it, are right. Only the alternatives listed were tried.",
         "The confidence is approximate, and is an average over the data that might have been "
         "collected. Nothing here can tell whether these data are among the unlucky ones.",
     )
@@ -186,6 +290,14 @@ def table_assumptions(paired: bool) -> tuple[str, ...]:
         "Their averages are close to normal, and no costly event is too rare to have shown.",
         "The number of replications was fixed before looking at them.",
     )
+
+
+def of_study(outputs: Sequence[Array]) -> str:
+    replications = sum(own[..., 0].size for own in outputs)
+    scenarios = [len(own) * own.shape[1] for own in outputs]
+    text = f"{SIMULATION}: {replications:,} replications, under {max(scenarios):,} scenarios"
+    early = sum(count < max(scenarios) for count in scenarios)
+    return text + f"; {plural(early, 'alternative')} could be screened out sooner" * (early > 0)
 
 
 def of_table(counts: Array, paired: bool, origin: str) -> str:

@@ -4,8 +4,10 @@
 days are real, and drawn with replacement; all else is invented. The truth is always exact.
 """
 
+import heapq
 import sys
 import warnings
+from functools import cache, partial
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -13,6 +15,7 @@ from timing import seconds
 
 import robustrs as rs
 from robustrs.problems import expected_cost, queue_cost
+from robustrs.verdicts.sources import Inputs
 
 CAPACITIES = range(1, 51)
 QUEUE_TRUTH = np.array([queue_cost(k, 1, 1.1) for k in CAPACITIES])
@@ -88,6 +91,50 @@ def cafe(n):
     return one
 
 
+def mean_waits(servers, gaps, services):
+    """Each day's (row's) mean wait, and its share of waits over 3. The queue starts empty."""
+    waits = []
+    for arrivals, times in zip(gaps.cumsum(axis=1).tolist(), services.tolist(), strict=True):
+        free = [0.0] * servers
+        for arrival, time in zip(arrivals, times, strict=True):
+            start = free[0] if free[0] > arrival else arrival
+            heapq.heapreplace(free, start + time)
+            waits.append(start - arrival)
+    waits = np.reshape(waits, gaps.shape)
+    return waits.mean(axis=1), (waits > 3).mean(axis=1)
+
+
+def counter_data(rng, shape):
+    return {"gaps": rng.exponential(1, shape), "service": rng.gamma(2, 1.6, shape)}
+
+
+def counter_days(servers, world, n, rng):
+    return mean_waits(
+        servers, world.gaps.sample((n, 120), rng), world.service.sample((n, 120), rng)
+    )
+
+
+@cache
+def counter_truth():
+    """By brute force, from 20,000 days: the mean wait and the share late, for 1 to 16 servers."""
+    days = counter_data(np.random.default_rng(0), (20_000, 120))
+    return np.mean([mean_waits(k, *days.values()) for k in range(1, 17)], axis=-1).T
+
+
+def counter(budget):
+    """1 to 16 servers at 10 each, and 8 for a unit of mean wait; 50 observations of each input."""
+    truth = 10 * np.arange(1, 17) + 8 * counter_truth()[0]
+
+    def simulate(servers, world, n, rng):
+        return 10 * servers + 8 * counter_days(servers, world, n, rng)[0]
+
+    def one(rng):
+        data, options = counter_data(rng, 50), {"budget": budget, "rng": rng, "progress": False}
+        return rs.verdict(simulate, range(1, 17), data, **options), truth
+
+    return one
+
+
 def repeated(one, repeats, measure):
     def job(seed):
         with warnings.catch_warnings(action="ignore", category=rs.VerdictWarning):
@@ -98,7 +145,7 @@ def repeated(one, repeats, measure):
 
 def promises(verdict, truth):
     regret, (low, high) = truth[verdict.position] - truth.min(), verdict.ranges.T
-    is_kept = verdict.most_savings[truth.argmin()] >= 0
+    is_kept = verdict.alternatives[truth.argmin()] in verdict.contenders
     covered = np.mean((low <= truth) & (truth <= high))
     holds, bound = regret <= verdict.regret_bound, verdict.regret_bound
     return holds, is_kept, covered, bool(verdict.cautions), bound, regret
@@ -115,9 +162,14 @@ def count(name, one, repeats):
 
 
 def items(repeats):
-    for item in "calamari", "fish", "shrimp", "chicken", "koefte", "lamb", "steak":
-        for n in 10, 20, 200:
-            count(f"{item}, {n} days", restaurant(item, n), repeats)
+    others = "calamari", "fish", "shrimp", "chicken", "koefte", "lamb"
+    for n in 10, 20, 200:
+        count(f"steak, {n} days", restaurant("steak", n), repeats)
+    for n in 10, 20, 200:
+        each = [restaurant(item, n) for item in others]
+        count(
+            f"one of the other six, {n} days", lambda rng, each=each: rng.choice(each)(rng), repeats
+        )
 
 
 def budgets(repeats):
@@ -133,6 +185,61 @@ def queues(repeats):
         count(f"queue, {n}, own noise of sd 5", queue(n, own_noise=5), repeats)
     for n in 25, 100:
         count(f"café, {n}", cafe(n), repeats)
+
+
+def cliffs(repeats):
+    """Where screening and skew matter most, and a case that is built to mislead the screening."""
+    for budget in 1000, 5000:
+        count(f"16 servers, budget {budget:,}", counter(budget), repeats)
+
+    def simulate(cover, world, n, rng):  # insurance looks wasted until a disaster has been seen
+        return 3 * cover + (100 - 50 * cover) * (rng.random(n) < 0.08) + world.sample(n, rng)
+
+    def one(rng):
+        options = {"budget": 1200, "rng": rng, "progress": False}
+        return rs.verdict(simulate, range(3), rng.normal(size=50), **options), np.array([8, 7, 6])
+
+    count("a disaster once in 12 replications", one, repeats)
+
+
+def constraints(repeats):
+    def staffing(servers, world, n, rng):
+        return {"cost": 10 * servers, "late": counter_days(servers, world, n, rng)[1] - 0.1}
+
+    def stocking(order, demand, n, rng):
+        guests = demand.sample(n, rng)
+        lost = np.maximum(guests - order, 0)
+        return {"cost": np.maximum(order - guests, 0), "late": lost - 0.05 * guests}
+
+    servers, data = np.arange(1, 13), partial(counter_data, shape=50)
+    truth = 10 * servers, counter_truth()[1][:12] <= 0.1
+    print("at most 10% late:", beside_plug_in(staffing, servers, data, 3000, truth, repeats))
+
+    days, orders = rs.datasets.restaurant_demand("steak"), np.arange(18, 50, 2)
+    left, lost = (np.maximum(sign * (orders[:, None] - days), 0).mean(axis=1) for sign in (1, -1))
+    truth, data = (left, lost <= 0.05 * days.mean()), lambda rng: rng.choice(days, 60)
+    print("a fill rate of 95%:", beside_plug_in(stocking, orders, data, 20_000, truth, repeats))
+
+
+def beside_plug_in(simulate, options, data, budget, truth, repeats):
+    """The plug-in rule takes the first, and so the cheapest, that looks feasible under the fit."""
+    call = {"objective": "cost", "subject_to": {"late": (None, 0)}, "budget": budget}
+
+    def one(rng):
+        seen = data(rng)
+        verdict = rs.verdict(simulate, options, seen, rng=rng, progress=False, **call)
+        fit = Inputs(seen).plug_in()
+        looks = (simulate(own, fit, 300, np.random.default_rng(0))["late"] for own in options)
+        plug_in = next((k for k, own in enumerate(looks) if own.mean() <= 0), len(options) - 1)
+        return -1 if verdict.position is None else verdict.position, plug_in
+
+    ours, plug_in = repeated(one, repeats, lambda *picks: picks).astype(int).T
+    (costs, is_feasible), made = truth, ours >= 0
+    results = [
+        f"{name} is feasible in {is_feasible[own].mean():.3f} and costs {costs[own].mean():.2f}"
+        for name, own in (("ours", ours[made]), ("the plug-in", plug_in))
+    ]
+    return f"selects in {made.mean():.3f}; {results}; the best costs {costs[is_feasible].min():.2f}"
 
 
 def tails(repeats):
@@ -237,9 +344,23 @@ def verdict():
         print(f"budget 10⁶: {seconds(lambda k: one(np.random.default_rng(k)), 5):.2f} s")
 
 
-PARTS = {f.__name__: f for f in (items, budgets, queues, tails, shares, forecasts, tables, chances)}
+PARTS = {
+    f.__name__: f
+    for f in (
+        items,
+        budgets,
+        queues,
+        cliffs,
+        constraints,
+        tails,
+        shares,
+        forecasts,
+        tables,
+        chances,
+    )
+}
 
 if __name__ == "__main__":
     if len(sys.argv) < 2 or sys.argv[1] not in PARTS:
         sys.exit(f"Choose from: {', '.join(PARTS)}")
-    PARTS[sys.argv[1]](int(sys.argv[2]) if sys.argv[2:] else 500)
+    PARTS[sys.argv[1]](int(sys.argv[2]) if sys.argv[2:] else 300)

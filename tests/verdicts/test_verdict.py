@@ -248,7 +248,8 @@ def test_no_replication_is_lost_or_made_twice(seen, error):
     assert (
         study.spent == sum(made) and f"{study.spent:,} replications" in caught.value.__notes__[-1]
     )
-    assert study.so_far().amounts["simulation"] == sum(made[:120])
+    early = study.so_far()
+    assert sum(made[:-12]) <= early.amounts["simulation"] <= sum(made)
     verdict = study.finish(counted)
     assert sum(made) == verdict.amounts["simulation"] <= 3000
     assert same(verdict, rs.verdict(cost, ORDERS, seen, budget=3000, rng=0))
@@ -286,7 +287,7 @@ def test_alternatives_that_differ_only_by_rounding_are_level(seen):
 
     verdict = rs.verdict(alike, [0.1, 0.7], seen, budget=2000, rng=0)
     assert verdict.regret_bound == 0 and verdict.contenders == [0.1, 0.7]
-    assert "level with it" in str(verdict)
+    assert "level with the choice" in str(verdict)
 
 
 def test_a_simulator_that_seeds_itself_is_stopped_early(seen):

@@ -12,13 +12,14 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.inputs.reading import roles
-from robustrs.inputs.reading.calls import AmbiguousTable, Call, Cure, handles, one_or_list, spelt
+from robustrs.inputs.reading.calls import AmbiguousTable, Call, Cure, handles, one_or_list
 from robustrs.inputs.reading.field import Field
 from robustrs.inputs.reading.grid import Grid
 from robustrs.inputs.reading.refusals import refuse_unfinished
 from robustrs.inputs.reading.summaries import SUMMARY
 from robustrs.inputs.reading.tables import NO_TABLE
 from robustrs.inputs.reading.units import is_known, usual_name
+from robustrs.labels import spelt
 
 OUTPUTS, UNSURE, NUMBERING = range(3)
 ONLY_SUMMARIES = "A verdict needs the single replications: export the output of each run."
@@ -84,11 +85,9 @@ def kinds_of(grid: Grid, rest: list[int], chosen: list[int]) -> dict[int, int]:
         if is_distinct and k not in kinds:
             kinds[k] = NUMBERING  # "Run 1", or a DataFrame's index
         elif is_distinct and column in counting:
-            is_small = counting[column] > 0 and 5 * column.numbers.max() < size
+            is_small = column.numbers.max() <= min(2 * len(keys), size / 5)
             is_far = np.median(column.numbers) > 100 * size > 0
-            unlike = (
-                2 if is_far or (are_fractions and len(keys) > 4) else int(are_fractions or is_small)
-            )
+            unlike = 2 if is_far or is_small else are_fractions * (1 + (len(keys) > 4))
             # A few small counts, like those beside them, may follow each other by chance.
             is_chance = (
                 has_counts

@@ -25,11 +25,12 @@ class Call:
     ignore: list[Any]
     average: bool
     paired: bool
+    outputs: Sequence[Any]
 
     @property
     def names(self) -> list[Any]:
         key = [] if self.replication is None else [self.replication]
-        return [*self.by, *self.column, *key, *self.where, *self.ignore]
+        return [*self.by, *self.column, *key, *self.where, *self.ignore, *self.outputs]
 
     def keeping(self, column: Field, texts: Sequence[str]) -> dict[str, Any]:
         """Return the arguments that also keep only the rows with these values."""
@@ -84,12 +85,6 @@ def handles(columns: Iterable[Field]) -> list[Any]:
 
 def one_or_list(items: list[Any]) -> Any:
     return items if items[1:] else items[0]
-
-
-def spelt(things: Sequence[object], most: int = 8) -> str:
-    """Write "a, b and c", or "a, b and 7 more"."""
-    texts = [*map(str, things[:most]), *[f"{len(things) - most:,} more"] * (len(things) > most)]
-    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
 
 
 def _is_integer(text: str) -> bool:

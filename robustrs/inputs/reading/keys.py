@@ -8,9 +8,10 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.inputs.reading import roles
-from robustrs.inputs.reading.calls import AmbiguousTable, Call, spelt
+from robustrs.inputs.reading.calls import AmbiguousTable, Call
 from robustrs.inputs.reading.field import Field
 from robustrs.inputs.reading.grid import Grid
+from robustrs.labels import spelt
 
 
 def find(grid: Grid, rest: list[int], groups: Array, call: Call) -> int | None:

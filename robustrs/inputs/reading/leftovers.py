@@ -13,9 +13,10 @@ from typing import Literal
 
 from robustrs.arrays import Array
 from robustrs.inputs.reading import roles
-from robustrs.inputs.reading.calls import AmbiguousTable, Call, spelt
+from robustrs.inputs.reading.calls import AmbiguousTable, Call
 from robustrs.inputs.reading.field import Field
 from robustrs.inputs.reading.refusals import MixedRows, refuse_unfinished
+from robustrs.labels import spelt
 
 _ONE_RUN = re.compile(r"(?i)\W*(rep|run|trial)")  # unlike a seed, this is no setting of a study
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.inputs.reading import keys, roles
-from robustrs.inputs.reading.calls import AmbiguousTable, Call, Found, one_or_list, spelt
+from robustrs.inputs.reading.calls import AmbiguousTable, Call, Found, one_or_list
 from robustrs.inputs.reading.column import suspicions
 from robustrs.inputs.reading.field import Field, in_order
 from robustrs.inputs.reading.filters import meaning
@@ -18,6 +18,7 @@ from robustrs.inputs.reading.grid import Grid
 from robustrs.inputs.reading.leftovers import Leftovers
 from robustrs.inputs.reading.refusals import refuse_unfinished
 from robustrs.inputs.reading.summaries import PERHAPS_SUMMARY, SUMMARY
+from robustrs.labels import spelt
 
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+|,(?!\d{3}$)\d+)?", re.ASCII)
 

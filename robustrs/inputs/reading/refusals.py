@@ -8,9 +8,10 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.inputs.reading import roles
-from robustrs.inputs.reading.calls import AmbiguousTable, Call, Cure, handles, one_or_list, spelt
+from robustrs.inputs.reading.calls import AmbiguousTable, Call, Cure, handles, one_or_list
 from robustrs.inputs.reading.field import Field
 from robustrs.inputs.reading.filters import finished_marks, sounds_like_status
+from robustrs.labels import spelt
 
 # Such a name only puts the likeliest call first.
 _PART = re.compile(r"(?i)(.*[ _.])?(id|customer|entity|agent|job|patient)([ _.].*|id)?")

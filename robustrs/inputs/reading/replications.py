@@ -12,7 +12,7 @@ import numpy as np
 
 from robustrs.arrays import Array
 from robustrs.checks import flag
-from robustrs.inputs.reading.calls import Call, Found, listed, spelt
+from robustrs.inputs.reading.calls import Call, Found, listed
 from robustrs.inputs.reading.field import Field
 from robustrs.inputs.reading.filters import Where, conditions
 from robustrs.inputs.reading.grid import Grid
@@ -21,6 +21,7 @@ from robustrs.inputs.reading.long import only_output, read_long
 from robustrs.inputs.reading.source import uploaded
 from robustrs.inputs.reading.tables import grid_of, is_file, is_table, row_labels
 from robustrs.inputs.reading.wide import read_wide, without_summaries
+from robustrs.labels import spelt
 
 OPTIONS = "header", "decimal", "delimiter", "encoding", "sheet", "unit", "clock"
 
@@ -67,9 +68,14 @@ def read_replications(
     ignore: Column | Sequence[Column] | None = None,
     average: bool = False,
     paired: bool = False,
+    outputs: Sequence[Column] = (),
     **options: Any,
 ) -> Replications:
-    """Return each alternative's outputs. The arguments are those of ``verdict_from_table``."""
+    """Return each alternative's outputs.
+
+    The arguments are those of ``verdict_from_table``. ``outputs`` lists all the columns that are
+    known to be outputs, of which ``column`` is read now.
+    """
     if unknown := [name for name in options if name not in OPTIONS]:
         raise TypeError(f"There is no argument {unknown[0]}=. For a file: {', '.join(OPTIONS)}.")
     if len(listed(replication)) > 1:
@@ -77,7 +83,9 @@ def read_replications(
     if flag(average, "average") and replication is None:
         raise TypeError("average=True needs replication=, the column that names each row's run.")
     key = next(iter(listed(replication)), None)
-    call = Call(listed(column), listed(by), key, conditions(where), listed(ignore), average, paired)
+    call = Call(
+        listed(column), listed(by), key, conditions(where), listed(ignore), average, paired, outputs
+    )
     is_dictionary = isinstance(table, Mapping) and not is_file(table)
     if is_dictionary and not table:
         raise ValueError("The table is empty. Give a column of outputs for each alternative.")

@@ -7,7 +7,7 @@ import numpy as np
 from robustrs.arrays import Array
 from robustrs.inputs.reading import roles
 from robustrs.inputs.reading.alternatives import NUMBERING, ONLY_SUMMARIES, alternatives, kinds_of
-from robustrs.inputs.reading.calls import Call, Found, spelt
+from robustrs.inputs.reading.calls import Call, Found
 from robustrs.inputs.reading.cells import TAIL
 from robustrs.inputs.reading.column import suspicions
 from robustrs.inputs.reading.field import Field
@@ -15,6 +15,7 @@ from robustrs.inputs.reading.grid import Grid
 from robustrs.inputs.reading.leftovers import Leftovers
 from robustrs.inputs.reading.refusals import refuse_unfinished
 from robustrs.inputs.reading.summaries import Summaries
+from robustrs.labels import spelt
 
 
 def read_wide(grid: Grid, call: Call) -> Found:

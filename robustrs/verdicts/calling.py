@@ -1,0 +1,48 @@
+"""One call of a verdict's simulator, which may return several named outputs."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from robustrs.arrays import Array, Pair
+from robustrs.core import Problem
+
+Simulator: TypeAlias = Callable[[Any, Any, int, np.random.Generator], Any]
+
+
+class NamedOutputs(Problem):
+    """A problem whose samples have shape ``(n, 1 + C)``: a column for each of its ``names``."""
+
+    names: list[Any]  # [None] if the simulator returns plain numbers
+
+    def checked(self, outputs: Any, pair: Pair, n: int) -> Array:
+        if isinstance(outputs, list | tuple) and outputs and isinstance(outputs[0], Mapping):
+            outputs = {name: [one.get(name) for one in outputs] for name in outputs[0]}
+        is_named = isinstance(outputs, Mapping) or len(getattr(outputs, "columns", ())) > 1
+        if self.names == [None]:
+            if is_named:
+                raise ValueError(
+                    f"The simulator returns the outputs {[*outputs]}. Name the one to optimise, as "
+                    f"in objective={next(iter(outputs), 'cost')!r}."
+                )
+            return super().checked(outputs, pair, n)[:, None]
+        if not (is_named or hasattr(outputs, "columns")):
+            raise ValueError(
+                f"With objective=, the simulator must return a dictionary with {self.names}, and "
+                f"n={n} numbers under each. For {self.labels.pair(pair)} it returned "
+                f"{type(outputs).__name__}."
+            )
+        return np.column_stack([self._column(outputs, name, pair, n) for name in self.names])
+
+    def _column(self, outputs: Any, name: str, pair: Pair, n: int) -> Array:
+        if name not in outputs:
+            raise ValueError(f"The simulator has no output {name!r}. It returns {[*outputs]}.")
+        # Wages and the like are the same in every replication, so one number will do.
+        own = outputs[name]
+        is_fixed = np.isscalar(own) and name == self.names[0] and len(self.names) > 1
+        try:
+            return super().checked([own] * n if is_fixed else own, pair, n)
+        except ValueError as error:
+            error.add_note(f"That is the output {name!r}.")
+            raise
