@@ -103,10 +103,10 @@ def _reach(verdict: Verdict) -> float:
 def _means(axes: Axes, verdict: Verdict, rows: list[int]) -> dict[str, Any]:
     labels, centre = verdict.labels, verdict._centre
     left_out = len(verdict.alternatives) - len(rows)
-    title = f"Means, with {words.level(verdict)} intervals"
+    widths = np.ptp(verdict.ranges, axis=1)
+    title = "Means" + f", with {words.level(verdict)} intervals" * bool(widths.any())
     side = shorten(labels.alternative, 30) + f"\n({left_out:,} more not shown)" * (left_out > 0)
     set_plain(axes, title=title, xlabel=shorten(labels.output, 36), ylabel=side)
-    widths = np.ptp(verdict.ranges, axis=1)
     reach = max(2 * widths[centre], _reach(verdict)) if widths[rows].any() else np.inf
     return _rows(
         axes, verdict, rows, verdict.means, verdict.ranges, _span(verdict.means[centre], reach)

@@ -70,6 +70,7 @@ def ceilings(doubt: Doubt, own: Array, confidence: float, chains: int) -> Array:
     highest = ranks[:, doubt.sd > 0].max(axis=1, initial=0)
     top = ordered[int(np.quantile(highest, confidence, method="higher"))]
     top = top + np.maximum(top - ordered[3 * (len(ordered) - 1) // 4], 0) * 4 / chains
+    top = np.minimum(top, ordered[-1]) if len(ordered) >= ENOUGH else top
     without_noise = np.minimum(doubt.sd / np.where(spread > 0, spread, np.inf), 1)
     top = np.where((top > 0) & (spread > 0), top * without_noise, top)
     return top + ROOM * np.ptp(np.quantile(own, [0.25, 0.75]))

@@ -63,7 +63,7 @@ def whole(verdict: "Verdict", title: str = "", notes: str = "") -> str:
         _tag("p", words.doubt(verdict)),
         _tag("h2", "The alternatives"),
         _table(verdict, None),
-        *[_tag("p", COLUMNS)] * (has_rivals and verdict.position is not None),
+        *[_tag("p", COLUMNS)] * (has_rivals and not verdict.constraints),
         *[_tag("h2", "What more data would achieve"), _list(steps)] * bool(steps),
         _tag("h2", "What this was made from"),
         _list(verdict.data),

@@ -51,21 +51,21 @@ def headline(verdict: "Verdict") -> tuple[str, str]:
     limits = " and ".join(
         f"mean {name} {limit_in_words(*own.limits)}" for name, own in verdict.constraints.items()
     )
-    chance, needed = percent(verdict.feasibility[centre]), f"{100 * verdict.feasible_with:.10g}%"
+    chance, needed = _feasibility(verdict, centre), f"{100 * verdict.feasible_with:.10g}%"
     if verdict.position is None:
         return "No alternative qualifies.", (
             f"None has {limits} with a probability of {needed}. The nearest is "
             f"{labels.row(centre)}, whose probability is {chance}."
         )
     choose, sure = f"Choose {labels.row(centre)}.", f"With {level(verdict)} confidence"
-    meets = f"The probability that it has {limits} is {chance}, and {needed} qualifies. " * bool(
-        limits
-    )
+    meets = f"It has {limits} with a probability of {chance}, where {needed} is required. "
+    meets *= bool(limits)
     count = int((verdict.feasibility >= verdict.feasible_with).sum())
     if count == 1:
         low, high = _figures(verdict)[centre][1:]
-        only = f"It is the only one{' that does' * bool(limits)}."
-        return choose, f"{meets}{only} {sure}, its mean {labels.output} is {low} to {high}."
+        only = "No other alternative qualifies." if limits else "It is the only one."
+        mean = f"{sure}, its mean {labels.output} is {low} to {high}."
+        return choose, f"{meets}{only} {mean if low != high else f'Its {labels.output} is {low}.'}"
     others = (
         "the other alternative" if count == 2 else f"any of the other {count - 1:,} alternatives"
     )
@@ -76,6 +76,13 @@ def headline(verdict: "Verdict") -> tuple[str, str]:
 
 def level(verdict: "Verdict") -> str:
     return f"{100 * verdict.confidence:.10g}%"
+
+
+def _feasibility(verdict: "Verdict", i: int) -> str:
+    """Never round a probability up to the one that qualifies."""
+    chance, needed = verdict.feasibility[i], verdict.feasible_with
+    is_rounded_up = chance < needed <= 0.995 and percent(chance) == percent(needed)
+    return "just under " * bool(is_rounded_up) + percent(chance)
 
 
 def ranked(verdict: "Verdict") -> list[int]:
@@ -108,19 +115,16 @@ def shown(verdict: "Verdict", most: int | None) -> list[int]:
 def table(verdict: "Verdict", most: int | None = None) -> tuple[list[list[str]], list[int], str]:
     """Return a header and rows, whose alternatives those are, and a word on any left out."""
     labels, count, figures = verdict.labels, len(verdict.alternatives), _figures(verdict)
-    header = [labels.alternative, f"mean {labels.output}", f"{level(verdict)} interval"]
+    listed, varies = shown(verdict, most), bool(np.ptp(verdict.ranges, axis=1).any())
+    header = [labels.alternative, f"mean {labels.output}", *[f"{level(verdict)} interval"] * varies]
     header += [f"mean {name}" for name in verdict.constraints]
-    rows, listed = (
-        [[*header, *["P(feasible)"] * bool(verdict.constraints), "standing"]],
-        shown(verdict, most),
-    )
+    rows = [[*header, *["P(feasible)"] * bool(verdict.constraints), "standing"]]
     for i in listed:
         mean, low, high = figures[i]
         others = [written(own.means[i]) for own in verdict.constraints.values()]
-        others += [percent(verdict.feasibility[i])] * bool(others)
-        rows.append(
-            [labels.alternatives[i], mean, f"{low} to {high}", *others, standing(verdict, i)]
-        )
+        others += [_feasibility(verdict, i)] * bool(others)
+        interval = [f"{low} to {high}"] * varies
+        rows.append([labels.alternatives[i], mean, *interval, *others, standing(verdict, i)])
     return rows, listed, f"And {count - len(listed):,} more." * (len(listed) < count)
 
 
@@ -154,7 +158,8 @@ def doubt(verdict: "Verdict") -> str:
             "This counts simulation error only, and assumes that the simulator's inputs are right."
         )
     if not any(verdict.shares.values()):
-        return "No difference between them varied at all, so no uncertainty is left to explain."
+        constant = "No difference between them varied at all, so no uncertainty is left to explain."
+        return "" if verdict.constraints else constant
     by_size = sorted(verdict.shares.items(), key=lambda item: -item[1])
     parts = [f"{percent(share)} comes from {called(name)}" for name, share in by_size]
     is_rough = len(verdict.possible_savings) < ROUGH * len(parts)
@@ -166,25 +171,29 @@ def open_questions(verdict: "Verdict") -> list[str]:
     """Say what each undecided alternative might save, and what would settle it."""
     sentences = []
     for own in verdict.undecided[:MOST_ROWS]:
-        name, chance = capital(verdict.labels.row(own.position)), verdict.feasibility[own.position]
+        name, chance = (
+            capital(verdict.labels.row(own.position)),
+            _feasibility(verdict, own.position),
+        )
         better = f"would be about {written(own.saving)} better, and " * (own.saving > 0)
         source = max(own.shares, key=own.shares.__getitem__)
         sentences.append(
             f"{name} is undecided: it {better}meets the limits with a probability of "
-            f"{percent(chance)}. {_to_decide(own, source, verdict.amounts[source])}"
+            f"{chance}. {_to_decide(verdict, own, source)}"
         )
     return sentences
 
 
-def _to_decide(own: Undecided, source: str, have: int | None) -> str:
+def _to_decide(verdict: "Verdict", own: Undecided, source: str) -> str:
     what = "the replications" if source == SIMULATION else called(source)
     # The variance must fall to 1/factor of itself, and one source can only remove its own share.
     left = 1 / max(own.factor, 1.2) - (1 - own.shares[source])
     if left > 0 and (times := own.shares[source] / left) < 100:
         amount = f"{written(times, 2)} times {what}"
-        amount += f" ({math.ceil(have * (times - 1)):,} more)" if have else ""
+        have = verdict.amounts[source]
+        amount += f" ({_more(verdict, source, math.ceil(have * (times - 1)))})" if have else ""
     elif own.factor < 100:
-        amount = f"{written(own.factor, 2)} times all the data and replications, above all {what},"
+        amount = f"{written(own.factor, 2)} times as many data and replications (mainly {what})"
     else:
         return (
             "It is so close to a limit that no practical amount of data would settle it. Most of "
@@ -207,7 +216,7 @@ def next_steps(verdict: "Verdict") -> list[str]:
     if verdict.regret_bound or verdict.expected_regret > 1e-3 * verdict.margins.max():
         steps.append(f"The expected regret is {written(verdict.expected_regret, 2)}.")
         for name, share in verdict.shares.items():
-            more = f" ({have:,} more)" if (have := verdict.amounts[name]) else ""
+            more = f" ({_more(verdict, name, have)})" if (have := verdict.amounts[name]) else ""
             what = "the replications" if name == SIMULATION else called(name)
             regret = written(verdict._regret_after(share / 2), 2)
             steps.append(f"With twice {what}{more}, it would be {regret}.")
@@ -216,22 +225,22 @@ def next_steps(verdict: "Verdict") -> list[str]:
     elif not steps:
         return ["As far as these data show, no more data or replications are needed."]
     if advice := verdict.advice:
-        days = {own.name for own in verdict._sources if isinstance(own.model, ArrivalProfile)}
-        bought = [
-            _purchase(name, count, name in days) for name, count in advice.buy.items() if count
-        ]
+        bought = [_purchase(verdict, name, count) for name, count in advice.buy.items() if count]
         plan = f"buy {' and '.join(bought)}, for an expected regret of {written(advice.regret, 2)}"
         plan = plan if bought else "nothing useful can be bought"
         steps.append(f"With {written(advice.purse)} to spend, {plan}.")
     return steps
 
 
-def _purchase(name: str, count: int, is_days: bool) -> str:
-    if name == SIMULATION:
-        return plural(count, "more replication")
-    return plural(count, "more day" if is_days else "more observation") + f" of {name}" * (
-        name != UNNAMED
-    )
+def _more(verdict: "Verdict", source: str, count: int) -> str:
+    """Write an amount in its source's unit: "4 more days"."""
+    models = {own.name: own.model for own in verdict._sources}
+    unit = "day" if isinstance(models.get(source), ArrivalProfile) else "observation"
+    return plural(count, f"more {'replication' if source == SIMULATION else unit}")
+
+
+def _purchase(verdict: "Verdict", source: str, count: int) -> str:
+    return _more(verdict, source, count) + f" of {source}" * (source not in (SIMULATION, UNNAMED))
 
 
 def _settling(verdict: "Verdict", more: float) -> str:

@@ -21,6 +21,8 @@ def claims(n):
     yield "four lose about 45, and six about 2", abs(lost[3] - 45) < 12 and abs(lost[5] - 2) < 1.5
     yield "the plug-in hires four", n.answers.runs["plug-in"].selected == 4
     yield "the verdict hires six, or at least five", n.verdict.selected in (5, 6, 7)
+    yield "two staff are no contender", 2 not in n.verdict.contenders
+    yield "the bound is near three people's wages", 25 < n.verdict.regret_bound < 60
     yield "next to no doubt is the simulation's", n.verdict.shares["simulation"] < 0.05
     yield "400 timings cut the bound", n.surer.regret_bound < n.verdict.regret_bound / 2
     yield "and leave three teams at most", len(n.surer.contenders) <= 3
