@@ -55,6 +55,19 @@ class Goal:
         """Return the share of equally likely ``truths``, ``(K, ..., C)``, that meet every limit."""
         return (self.excess(truths) <= 0).all(axis=-1).mean(axis=0)
 
+    def about_unseen_events(self, outputs: Array, whose: str) -> list[str]:
+        """Warn if one of the ``outputs``, ``(n, C)``, never varied, and a rare event would count.
+
+        An event that shows in none of ``n`` replications may still have a probability of 3/n.
+        """
+        is_close = (np.ptp(outputs, axis=0) == 0) & (-self.excess(outputs[0]) < 3 / len(outputs))
+        return [
+            f"The output {name!r} of {whose} never varied in {len(outputs):,} replications. Unless "
+            "that is by design, a rare event could still break its limit. Make more replications."
+            for name, warns in zip(self.limits, is_close, strict=True)
+            if warns
+        ]
+
     def in_doubt(self, feasibility: Array, gains: Array | None) -> list[int]:
         """Return those that neither qualify nor clearly fail, if they gain over the choice."""
         is_open = (1 - self.feasible_with < feasibility) & (feasibility < self.feasible_with)

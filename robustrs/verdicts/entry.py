@@ -10,7 +10,7 @@ from robustrs.verdicts.calling import NamedOutputs, Simulator
 from robustrs.verdicts.constraints import Goal, Limits
 from robustrs.verdicts.result import Verdict
 from robustrs.verdicts.sources import Inputs
-from robustrs.verdicts.study import Study
+from robustrs.verdicts.study import FEWEST_CHAINS, Study
 
 
 @knowing_other_names
@@ -125,7 +125,7 @@ def load_verdict(
         Goal.checked(
             call["maximize"], call["objective"], call["subject_to"], call["feasible_with"]
         ),
-        header["state"]["budget"],
+        2 * FEWEST_CHAINS * len(alternatives) * (len(header["inputs"]) + 1),  # until it is restored
         call["confidence"],
         0,
         (call["alternative_name"], call["output_name"]),

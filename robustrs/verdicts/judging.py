@@ -5,6 +5,7 @@ many chains are analysed together, as a *group*.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,38 +31,26 @@ def judge(
     have = np.array([*map(len, outputs)])
     amounts = inputs.amounts(sum(own[..., 0].size for own in outputs))
     means, ranges, variances, feasibility = _levels(outputs, pulls, inputs, goal, confidence)
-    is_screened = screening.hopeless(outputs, goal) & (have < have.max())
-    qualifies = feasibility >= goal.feasible_with
-    losses = as_loss(means[:, 0], goal.maximize)
-    has_choice = bool((is_open := qualifies & ~is_screened).any())
-    choice = int(np.where(is_open, losses, np.inf).argmin())
-    choice = choice if has_choice else constraints.nearest(feasibility, goal.excess(means[:, 1:]))
+    losses, qualifies = as_loss(means[:, 0], goal.maximize), feasibility >= goal.feasible_with
+    is_open = qualifies & ~(screening.hopeless(outputs, goal) & (have < have.max()))
+    is_open = is_open if is_open.any() else qualifies.copy()
+    if has_choice := bool(is_open.any()):  # one that has only just returned is too little known
+        choice = int(np.lexsort([losses, -have * is_open])[0])
+    else:
+        choice = constraints.nearest(feasibility, goal.excess(means[:, 1:]))
     is_open[choice] = True
-
-    # Each is compared with the choice on the chains that they share.
-    (savings, margins), is_plausible = np.zeros((2, len(have))), np.ones(len(have), bool)
-    possible = np.zeros((have[choice] * outputs[0].shape[1], len(have)))
-    for members, chains in _groups(np.minimum(have, have[choice]), is_open):
-        own = as_loss(_stacked(outputs, [choice, *members], chains, 0), goal.maximize)
-        differences = bound.savings_over(own, 0)[:, :, 1:]
-        doubt = doubt_in(differences, pulls[:chains])
-        ceilings = bound.ceilings(doubt, own[:, :, 0].mean(axis=-1), confidence, chains)
-        room = np.maximum(ceilings - doubt.mean, 0)
-        savings[members] = doubt.mean
-        margins[members] = np.minimum(bound.margins(doubt, confidence, chains), room)
-        # Rescaling must not credit a rival that has a cliff with a saving that it cannot make.
-        most = doubt.mean + np.maximum(doubt.deviations.max(axis=0), margins[members])
-        possible[:, members] = np.resize(
-            np.minimum(doubt.truths, most), (len(possible), len(members))
-        )
-        if choice in members:
-            is_plausible[members] = bound.is_plausible(doubt, (savings + margins)[members].max())
-            close = doubt if members[1:] else doubt_in(own[:, :, 1:], pulls[:chains])
-            warnings = [*_rarities(own, differences, members, choice, problem.labels)]
-    if goal.limits and not np.ptp(outputs[choice][..., 0]):  # wages, say, are fixed by design
-        limited, name = outputs[choice][..., 1], problem.labels.row(choice)
-        warnings = [*randomness.about_constants(limited, name)] if np.ptp(limited) else []
-    savings = np.where(is_open, np.minimum(savings, 0), savings)  # above it only by rounding
+    rivals = _compare(outputs, pulls, choice, is_open, problem, confidence)
+    margins, most = rivals.margins, (rivals.savings + rivals.margins)[is_open].max()
+    # One that was screened out is behind a rival, and so cannot save more than that one does.
+    margins = np.where(
+        qualifies & ~is_open, np.minimum(margins, (most - rivals.savings).clip(min=0)), margins
+    )
+    warnings = rivals.warnings
+    if goal.limits:
+        own, name = outputs[choice], problem.labels.row(choice)
+        if not np.ptp(own[..., 0]):  # wages, say, are fixed by design
+            warnings = [*randomness.about_constants(own[..., 1], name)] * bool(np.ptp(own[..., 1]))
+        warnings += goal.about_unseen_events(own[..., 1:].reshape(-1, len(goal.limits)), name)
 
     gains = losses[choice] - losses if has_choice else np.zeros(len(have))
     open_questions = [
@@ -70,7 +59,7 @@ def judge(
         )
         for i in goal.in_doubt(feasibility, gains if has_choice else None)
     ]
-    shares = _shares(close, open_questions, has_rivals=has_choice and is_open.sum() > 1)
+    shares = _shares(rivals.close, open_questions, has_rivals=has_choice and is_open.sum() > 1)
     is_open &= has_choice
     return Verdict(
         problem.alternatives,
@@ -80,9 +69,9 @@ def judge(
         position=choice if has_choice else None,
         means=means[:, 0],
         ranges=ranges[:, 0],
-        savings=savings,
+        savings=rivals.savings,
         margins=margins,
-        possible_savings=possible,
+        possible_savings=rivals.possible,
         shares=dict(zip(amounts, shares.tolist(), strict=True)),
         amounts=amounts,
         data=(*map(str, inputs.sources), words.of_study(outputs)),
@@ -96,10 +85,53 @@ def judge(
         undecided=tuple(open_questions),
         _feasibility=feasibility,
         _is_open=is_open,
-        _is_plausible=is_plausible,
+        _is_plausible=rivals.is_plausible,
         _reference=choice,
         _sources=inputs.sources,
     )
+
+
+class Rivals(NamedTuple):
+    """Each alternative against the choice. ``close`` is the analysis of the choice's own group."""
+
+    savings: Array
+    margins: Array
+    possible: Array
+    is_plausible: Array
+    close: Doubt
+    warnings: list[str]
+
+
+def _compare(
+    outputs: Sequence[Array],
+    pulls: Array,
+    choice: int,
+    is_open: Array,
+    problem: Problem,
+    confidence: float,
+) -> Rivals:
+    """Compare each alternative with the choice, on the chains that they share."""
+    have = np.array([*map(len, outputs)])
+    (savings, margins), is_plausible = np.zeros((2, len(have))), np.ones(len(have), bool)
+    possible = np.zeros((have[choice] * outputs[0].shape[1], len(have)))
+    for members, chains in _groups(np.minimum(have, have[choice]), is_open):
+        own = as_loss(_stacked(outputs, [choice, *members], chains, 0), problem.maximize)
+        differences = bound.savings_over(own, 0)[:, :, 1:]
+        doubt = doubt_in(differences, pulls[:chains])
+        ceilings = bound.ceilings(doubt, own[:, :, 0].mean(axis=-1), confidence, chains)
+        room = np.maximum(ceilings - doubt.mean, 0)
+        savings[members] = doubt.mean
+        margins[members] = np.minimum(bound.margins(doubt, confidence, chains), room)
+        # Rescaling must not credit a rival that has a cliff with a saving that it cannot make.
+        most = doubt.mean + np.maximum(doubt.deviations.max(axis=0), margins[members])
+        truths = np.minimum(doubt.truths, most)
+        possible[:, members] = np.resize(truths, (len(possible), len(members)))
+        if choice in members:
+            savings[members] = np.minimum(doubt.mean, 0)  # none is above, but for rounding
+            is_plausible[members] = bound.is_plausible(doubt, (savings + margins)[members].max())
+            close = doubt if members[1:] else doubt_in(own[:, :, 1:], pulls[:chains])
+            warnings = [*_rarities(own, differences, members, choice, problem.labels)]
+    return Rivals(savings, margins, possible, is_plausible, close, warnings)
 
 
 def _groups(chains: Array, kinds: Array) -> Iterator[tuple[list[int], int]]:

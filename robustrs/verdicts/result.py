@@ -197,7 +197,7 @@ class Verdict:
 
     def to_html(self, path: FilePath, *, title: str = "", notes: str = "") -> None:
         """Write one page to hand in, with your own ``title`` and ``notes``. It stands alone."""
-        content = page.whole(self, str(title), str(notes)).encode()
+        content = page.whole(self, str(title or ""), str(notes or "")).encode()
         with replacing(path) as file:
             file.write(content)
 

@@ -117,5 +117,7 @@ def _fingerprints(inputs: Inputs) -> dict[str, list[Any]]:
     for source in inputs.sources:
         numbers = b"" if source.data is None else np.asarray(source.data, "<f8").tobytes()
         fit = source.model.plug_in() if callable(source.model.plug_in) else None
-        prints[source.name] = [name_of(source.model), zlib.crc32(numbers), mean_of(fit)]
+        family = getattr(getattr(source.model, "family", None), "name", "")
+        kind = str(fit) if source.model.is_known else name_of(source.model) + str(family)
+        prints[source.name] = [kind, zlib.crc32(numbers), mean_of(fit)]
     return prints

@@ -10,6 +10,7 @@ with the objective and then the ``C`` constrained outputs.
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import stdtrit
 
 from robustrs.arrays import Array, as_loss
 from robustrs.verdicts.constraints import Goal
@@ -66,7 +67,13 @@ def hopeless(outputs: Sequence[Array], goal: Goal) -> Array:
     losses = [as_loss(own[:, 0], goal.maximize) for own in means]
     excesses = [goal.excess(own[:, 1:]) for own in means]
     longest = max(map(len, means))
-    judges = [i for i, own in enumerate(excesses) if len(own) == longest and (own <= 0).all()]
+    # A judge must be sure to qualify, so its margin is wider than any that the verdict uses.
+    z = -1.25 * stdtrit(max(map(len, outputs)) - 1, 1 - goal.feasible_with)
+    judges = [
+        i
+        for i, own in enumerate(excesses)
+        if len(own) == longest and (own <= 0).all() and (own.mean(0) + z * own.std(0) <= 0).all()
+    ]
     judges = sorted(judges, key=lambda i: losses[i].mean())[:MOST_JUDGES]
     rivals = np.reshape([losses[i] for i in judges], (len(judges), longest)).T
 

@@ -118,9 +118,10 @@ class Study:
     def extended(self, budget: int) -> Self:
         """Return a copy that may make so many more replications than have been made."""
         budget, chain = whole(budget, "budget"), self.done[0].shape[1] * self.n
-        if budget < (least := chain * int(self._live(self._complete()).sum())):
+        pending = sum(int((~own).sum()) for own in self.done) * self.n  # a round under way
+        if budget < (least := pending or chain * int(self._live(self.outputs).sum())):
             raise ValueError(
-                f"budget={budget} buys no further scenario for all that are still in the running. "
+                f"budget={budget} does not complete a scenario or a round for all that are left. "
                 f"Give at least {least:,}."
             )
         self._check_memory(self.spent + budget)
@@ -177,7 +178,7 @@ class Study:
 
     def _next_round(self) -> Array | None:
         have, chain = np.array([*map(len, self.done)]), self.done[0].shape[1] * self.n
-        spare = (self.allowance - self.spent) // chain
+        spare = max(self.allowance - self.spent, 0) // chain
         wanted = screening.next_round(have, self._live(self.outputs), spare, self.most_chains)
         return wanted if (wanted > have).any() else None
 
@@ -198,17 +199,19 @@ class Study:
         )
 
     def _check_fresh(self, outputs: list[Array]) -> None:
-        longest = max(map(len, outputs))
+        if (longest := max(map(len, outputs))) < FEWEST_CHAINS:  # or noise may agree by chance
+            return
         some = [own[:, 0] for own in outputs if len(own) == longest]
         randomness.check_fresh(np.concatenate(some[:: 1 + len(some) // 4], axis=-1).swapaxes(1, 2))
 
     def _repeat_calls(self) -> None:
         """See whether ``rng`` fixes the outputs. A mended simulator is meant to give others."""
         if self.ignores_rng is None and not self.is_mended:
-            self.ignores_rng = False
+            differs = False
             places = randomness.calls_to_repeat(self.outputs, self.budget - self.spent, self.budget)
             for (chain, redrawn, i), again in self._results(places):
-                self.ignores_rng |= randomness.differ(self.outputs[i][chain, redrawn], again)
+                differs |= randomness.differ(self.outputs[i][chain, redrawn], again)
+            self.ignores_rng = differs
 
     @contextmanager
     def _keeping(self, simulating: bool) -> Iterator[None]:
@@ -248,8 +251,9 @@ class Study:
     def _complete(self) -> list[Array]:
         """Return the outputs of the chains that are complete, the round under way included."""
         firsts = np.array([np.append(own.all(axis=1), False).argmin() for own in self.done])
-        if (is_waiting := firsts < [*map(len, self.done)]).any():  # they stay level
-            firsts = np.minimum(firsts, max(firsts[is_waiting].max() - 1, firsts[is_waiting].min()))
+        is_waiting = firsts < [*map(len, self.done)]
+        if (firsts[is_waiting] == firsts.max() - 1).any():  # only some have the newest chain
+            firsts = np.minimum(firsts, firsts.max() - 1)
         return [own[:chains] for own, chains in zip(self.outputs, firsts, strict=True)]
 
     def judged(self) -> Verdict:

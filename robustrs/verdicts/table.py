@@ -114,6 +114,8 @@ def verdict_from_table(
     choice = int(np.where(is_open, as_loss(means, maximize), np.inf).argmin())
     choice = choice if has_choice else constraints.nearest(feasibility, goal.excess(limited_means))
 
+    limited = np.transpose([own.columns[choice] for own in others])
+    unseen = goal.about_unseen_events(limited, labels.row(choice)) if others else []
     losses = [as_loss(own, maximize) for own in columns]
     differences = bound.savings_over(np.array(losses), choice) if paired else None
     if differences is not None:
@@ -143,6 +145,7 @@ def verdict_from_table(
         cautions=(
             *dict.fromkeys(note for own in (read, *others) for note in own.notes),
             *_cautions(columns, differences, choice, labels, may_be_fixed=bool(goal.limits)),
+            *unseen,
         ),
         assumptions=words.table_assumptions(paired),
         more_replications=_to_settle(
@@ -174,7 +177,12 @@ def _read(table: object, paired: bool, goal: Goal, reading: dict[str, Any]) -> l
         raise TypeError("objective= names the column of outputs, so leave out column=.")
     if reading.get("by") is None and not isinstance(table, Mapping):
         raise TypeError("With objective=, pass by= the columns that name each row's alternative.")
-    table, reads = content(table) if hasattr(table, "read") else table, []  # it is read again
+
+    def kept(source: object) -> object:  # an open file can be read only once
+        return content(source) if hasattr(source, "read") else source
+
+    table = {key: kept(own) for key, own in table.items()} if type(table) is dict else kept(table)
+    reads = []
     for name in goal.names:
         call: dict[str, Any] = reading | {"column": name, "outputs": goal.names}
         reads.append(read_replications(table, paired=paired, **call))

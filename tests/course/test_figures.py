@@ -40,7 +40,7 @@ def test_an_explorer_has_a_picture_for_every_setting_and_says_what_failed(tmp_pa
     markup, files = export(explorer, tmp_path)
     words = data(files.pop("words.js"))
     assert len(files) == len(words) == 12 and "at-1-0-0.png" in markup and "<b>" not in markup
-    assert [key for key, one in words.items() if one["error"]] == ["at-2-0-1", "at-2-1-1"]
+    assert {key for key, one in words.items() if one["error"]} == {"at-2-0-1", "at-2-1-1"}
     assert "&lt;no&gt;" in words["at-2-0-1"]["error"] and "1 True" in words["at-0-1-1"]["alt"]
     assert len({files[f"{key}.png"].read_bytes() for key in words if not words[key]["error"]}) == 10
     assert "note fixed" in markup and explorer.settings["n"] == 2

@@ -188,7 +188,7 @@ def test_the_warnings_name_the_model_that_helps(rng):
 
 def test_a_verdict_counts_and_describes_each_input(models, rng):
     inputs = Inputs(models)
-    assert [*inputs.amounts(1).values()] == [1, 40, 3, 30, None]
+    assert [*inputs.amounts(1).values()] == [1, 40, 3, 30]
     assert [source.model.is_known for source in inputs.sources] == [False] * 3 + [True]
     for source in inputs.sources:
         spread = np.std([*map(mean_of, source.model.sample(2000, rng))])

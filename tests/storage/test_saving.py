@@ -372,7 +372,7 @@ def test_bad_files(tmp_path, monkeypatch):
     np.savez(path, x=[1])
     refused("not a saved run")
     with monkeypatch.context() as patch:
-        patch.setattr(archive, "VERSION", archive.VERSION + 1)
+        patch.setattr(archive.write, "__defaults__", (archive.RUN._replace(version=99),))
         begun("worst_case", 30).save(path)
     refused("Upgrade robustrs")
 

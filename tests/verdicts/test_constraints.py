@@ -184,3 +184,19 @@ def test_the_seed_that_is_shown_gives_the_verdict_again():
     call = LATE | {"budget": 600, "rng": None}
     first = rs.verdict(slot, SLOTS, TIMES, **call)
     assert str(rs.verdict(slot, SLOTS, TIMES, **call | {"rng": first.seed})) == str(first)
+
+
+def test_a_safe_alternative_is_not_screened_out_by_one_that_misses_a_high_probability():
+    def load(x, times, n, rng):
+        return {"cost": x, "late": np.full(n, times.mean - x)}
+
+    for seed in range(10):
+        call = LATE | {"subject_to": {"late": (None, 0)}, "feasible_with": 0.99, "rng": seed}
+        assert rs.verdict(load, [6.6, 6.7, 30], TIMES, budget=200, **call).selected is not None
+
+
+def test_an_event_that_was_never_seen_may_break_a_tight_limit():
+    call = LATE | {"budget": 200, "subject_to": {"late": (None, 0.001)}}
+    with pytest.warns(rs.VerdictWarning, match="'late' of alternative 50 never varied"):
+        rs.verdict(slot, [50, 60], TIMES, **call)
+    assert not rs.verdict(slot, [50, 60], TIMES, budget=2000, **LATE).cautions

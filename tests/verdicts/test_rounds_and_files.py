@@ -182,3 +182,43 @@ def test_a_known_input_takes_no_share_and_no_budget():
     )
     alone = rs.verdict(cost, ORDERS[1:4], stats.poisson(27), budget=3000, rng=0)
     assert alone.shares == {"simulation": 1} and "<img" in alone._repr_html_()
+
+
+def test_events_that_agree_by_chance_in_the_first_round_are_no_fixed_seed():
+    def coin(p, demand, n, rng):
+        return rng.random(n) < p
+
+    for seed in range(40):
+        assert (
+            rs.verdict(coin, [0.3, 0.4, 0.5], DEMAND, budget=150, rng=seed).amounts["simulation"]
+            > 100
+        )
+
+
+def test_a_verdict_so_far_is_extended_within_the_budget_or_says_what_that_needs():
+    with pytest.raises(KeyboardInterrupt):
+        rs.verdict(counting := Counting(stop=150), ORDERS, DEMAND, budget=40_000, rng=0)
+    early, counting.stop, made = rs.unfinished().so_far(), None, counting.made.total()
+    with pytest.raises(ValueError, match="Give at least"):
+        early.extend(150)
+    early.extend(5000)
+    assert 4000 < counting.made.total() - made <= 5000
+
+
+def test_an_extended_verdict_opens_though_it_spent_less_than_the_least_budget(tmp_path):
+    orders = [26, 28, *range(100, 148)]
+    verdict = rs.verdict(cost, orders, DEMAND, budget=2000, rng=0).extend(100)
+    verdict.save(tmp_path / "verdict.npz")
+    assert same(rs.load_verdict(tmp_path / "verdict.npz", cost, orders, DEMAND), verdict)
+    assert verdict.most_savings.max() == verdict.regret_bound
+
+
+def test_a_file_tells_families_and_known_inputs_apart(tmp_path):
+    for saved, other in (
+        (stats.norm(27, 5), stats.norm(27, 9)),
+        (rs.Fitted(stats.norm, DEMAND), rs.Fitted(stats.gamma, DEMAND, floc=0)),
+    ):
+        rs.verdict(cost, ORDERS, saved, budget=300, rng=0).save(tmp_path / "verdict.npz")
+        assert rs.load_verdict(tmp_path / "verdict.npz", cost, ORDERS, saved).selected in ORDERS
+        with pytest.raises(ValueError, match="another model"):
+            rs.load_verdict(tmp_path / "verdict.npz", cost, ORDERS, other)

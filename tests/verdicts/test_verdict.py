@@ -393,7 +393,7 @@ def test_the_page_stands_alone_and_labels_stay_text(seen, tmp_path):
     for html in (tmp_path / "page.html").read_text("utf-8"), verdict._repr_html_():
         page = Page(html)
         assert "script" not in page.tags and {"img", "table", "ul"} <= page.tags
-        assert [link[:22] for link in page.links] == ["data:image/png;base64,"]
+        assert {link[:22] for link in page.links} == {"data:image/png;base64,"}
         assert all(words in page.text for words in [*odd, *verdict.assumptions, *verdict.data])
 
 
