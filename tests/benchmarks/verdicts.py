@@ -239,7 +239,8 @@ def beside_plug_in(simulate, options, data, budget, truth, repeats):
         f"{name} is feasible in {is_feasible[own].mean():.3f} and costs {costs[own].mean():.2f}"
         for name, own in (("ours", ours[made]), ("the plug-in", plug_in))
     ]
-    return f"selects in {made.mean():.3f}; {results}; the best costs {costs[is_feasible].min():.2f}"
+    best = f"the best costs {costs[is_feasible].min():.2f}"
+    return "; ".join([f"selects in {made.mean():.3f}", *results, best])
 
 
 def tails(repeats):
