@@ -119,7 +119,7 @@ class Study:
         """Return a copy that may make so many more replications than have been made."""
         budget, chain = whole(budget, "budget"), self.done[0].shape[1] * self.n
         pending = sum(int((~own).sum()) for own in self.done) * self.n  # a round under way
-        if budget < (least := pending or chain * int(self._live(self.outputs).sum())):
+        if budget < (least := pending or chain * int(self._live().sum())):
             raise ValueError(
                 f"budget={budget} does not complete a scenario or a round for all that are left. "
                 f"Give at least {least:,}."
@@ -161,7 +161,7 @@ class Study:
                             True,
                         )
                     tick(1)
-                self._check_fresh(self.outputs)
+                self._check_fresh()
                 if (wanted := self._next_round()) is None:
                     break
                 self._grow(wanted)
@@ -171,15 +171,16 @@ class Study:
     def is_finished(self) -> bool:
         return all(own.all() for own in self.done) and self._next_round() is None
 
-    def _live(self, outputs: list[Array]) -> Array:
+    def _live(self) -> Array:
         """Return which alternatives go on. The nearest rival does, to show where the error lies."""
-        bound.check_size(np.array([np.abs(own).max() for own in outputs]))
-        return screening.with_runner_up(~screening.hopeless(outputs, self.goal), outputs, self.goal)
+        _check_size(self.outputs)
+        is_live = ~screening.hopeless(self.outputs, self.goal)
+        return screening.with_runner_up(is_live, self.outputs, self.goal)
 
     def _next_round(self) -> Array | None:
         have, chain = np.array([*map(len, self.done)]), self.done[0].shape[1] * self.n
         spare = max(self.allowance - self.spent, 0) // chain
-        wanted = screening.next_round(have, self._live(self.outputs), spare, self.most_chains)
+        wanted = screening.next_round(have, self._live(), spare, self.most_chains)
         return wanted if (wanted > have).any() else None
 
     def _grow(self, chains: Array) -> None:
@@ -198,10 +199,11 @@ class Study:
             for chain, redrawn in np.argwhere(~own).tolist()
         )
 
-    def _check_fresh(self, outputs: list[Array]) -> None:
-        if (longest := max(map(len, outputs))) < FEWEST_CHAINS:  # or noise may agree by chance
+    def _check_fresh(self) -> None:
+        longest = max(map(len, self.outputs))
+        if longest < FEWEST_CHAINS:  # or noise may agree by chance
             return
-        some = [own[:, 0] for own in outputs if len(own) == longest]
+        some = [own[:, 0] for own in self.outputs if len(own) == longest]
         randomness.check_fresh(np.concatenate(some[:: 1 + len(some) // 4], axis=-1).swapaxes(1, 2))
 
     def _repeat_calls(self) -> None:
@@ -225,8 +227,8 @@ class Study:
             mend = "mended_simulator" * (simulating and isinstance(error, Exception))
             error.add_note(
                 f"The {plural(self.spent, 'replication')} so far are kept. "
-                f"robustrs.unfinished().finish({mend}) goes on, and returns the verdict, and "
-                ".save(path) keeps them in a file."
+                f"robustrs.unfinished().finish({mend}) goes on and returns the verdict. "
+                "robustrs.unfinished().save(path) keeps them in a file."
             )
             raise
 
@@ -264,7 +266,7 @@ class Study:
                 f"A verdict needs at least {FEWEST_CHAINS * self.done[0].shape[1]} scenarios, and "
                 "these replications cover fewer. Go on with finish()."
             )
-        bound.check_size(np.array([np.abs(own).max() for own in outputs]))
+        _check_size(outputs)
         usual = np.sqrt(2) * np.array([own.wobble() or np.inf for own in self.inputs.uncertain])
         pulls = self.moves / usual
         found = judge(outputs, pulls, self.problem, self.inputs, self.goal, self.confidence)
@@ -278,6 +280,10 @@ class Study:
             f"A verdict's simulation: {self.spent:,} of up to {self.allowance:,} replications "
             "done. finish() goes on, and returns the verdict."
         )
+
+
+def _check_size(outputs: list[Array]) -> None:
+    bound.check_size(np.array([np.abs(own).max() for own in outputs]))
 
 
 def _call(problem: Problem, place: Place, n: int, seed: Array) -> tuple[Place, Array]:
